@@ -45,6 +45,8 @@ def _value(key: str, field: FieldInfo) -> str:
     choices = [choice for part in parts if get_origin(part) is Literal for choice in get_args(part)]
     if key in ("size", "curve"):
         return "text"  # each is read into something else
+    if key == "pressure_switch":
+        return 'pressure, or `"auto"`'
     if table_in(field):
         one = "table"
     elif kind := kind_of(field):

@@ -13,7 +13,9 @@ class Inputs:
         self.fire_button = False
         self.stop_button = False
         self.smoke = False
-        self.tank_low = False
+        self.tank_low = False  # down to the fire reserve
+        self.riser_switch = False  # the pressure behind the sprinklers' check valve is low
+        self.tamper = False  # the sprinklers' stop valve is not fully open
 
 
 class Outputs:

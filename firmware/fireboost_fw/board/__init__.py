@@ -2,7 +2,7 @@
 
 # Safe for any use: no part in booting, the flash or the console, and each has pull resistors.
 GENERAL_PINS = (4, 13, 14, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)
-CONTACTS = ("flow_switch", "fire_button", "stop_button", "smoke", "tank_low")
+CONTACTS = ("flow_switch", "fire_button", "stop_button", "smoke", "tank_low", "riser_switch", "tamper")
 OUTPUTS = ("priority_valve", "test_valve", "run_relay", "heartbeat", "sounder", "light")
 
 # ADC1 reads 0 V as 142 mV, which a 0.5-4.5 V sensor's broken wire would hide behind. Up to here counts as 0.

@@ -10,11 +10,11 @@ from fireboost_sim.site import Site
 class Harness:
     def __init__(self, site: Site, bench: bool = False) -> None:
         board, sensors, drive = site.board, site.sensors, site.drive
-        pins = site.pins.in_use(sensors.converter)
+        pins = site.pins_in_use
         inverted = {*board.normally_closed, *board.active_low}
         self._contacts = [(name, 1 << pins[name], name in inverted) for name in CONTACTS if name in pins]
         self._outputs = [(name, 1 << pins[name], name in inverted) for name in OUTPUTS if name in pins]
-        self.pulled_high = sum(bit for _, bit, _ in self._contacts) if board.external_pull_ups else 0
+        self.pulled_high = sum(bit for name, bit, _ in self._contacts if board.pulls_up(name))
 
         # For the stand-in's Chip.
         self.wiring: dict[str, Any] = {name: pins[name] for name in pins if name not in CONTACTS + OUTPUTS}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fireboost_fw.board import CONTACTS, GENERAL_PINS, OUTPUTS
-from fireboost_sim.site.fields import Count, Flag, Misplaced, Number, Pressure, Resistance, Table
+from fireboost_sim.site.fields import Count, Flag, Flow, Misplaced, Number, Pressure, Resistance, Table
 
 if TYPE_CHECKING:
     from fireboost_sim.site import Site
@@ -52,7 +52,7 @@ def _signal(written: object) -> object:
 
 Pin = Annotated[int, BeforeValidator(_needed_pin_number)]
 OptionalPin = Annotated[int | None, BeforeValidator(_pin_number)]
-Contact = Literal["flow_switch", "fire_button", "stop_button", "smoke", "tank_low"]
+Contact = Literal["flow_switch", "fire_button", "stop_button", "smoke", "tank_low", "riser_switch", "tamper"]
 Output = Literal["priority_valve", "test_valve", "run_relay", "sounder", "light"]
 
 
@@ -69,6 +69,10 @@ class Board(Table):
     active_low: tuple[Output, ...] = Field(
         (), description="Outputs whose relay or driver turns on with a low level."
     )
+
+    def pulls_up(self, contact: str) -> bool:
+        """No pin with a pull-up is left for the tamper switch, so its wiring always has its own."""
+        return self.external_pull_ups or contact == "tamper"
 
 
 class Sensors(Table):
@@ -98,6 +102,19 @@ class Sensors(Table):
         le=10000,
         description="The flow meter's pulses for a litre. One marked F = 5 Q gives 5 x 60 = 300.",
     )
+    meter_loss_kpa: Pressure | None = Field(
+        None, alias="meter_loss", ge=0, le=1000, description="The flow meter's loss at `meter_loss_at`."
+    )
+    meter_loss_at_lpm: Flow | None = Field(
+        None, alias="meter_loss_at", ge=1, description="That flow. The loss goes as the flow squared."
+    )
+
+    @property
+    def meter_loss(self) -> float | None:
+        """In kPa per (L/min)^2, if it is given."""
+        if self.meter_loss_kpa is None or self.meter_loss_at_lpm is None:
+            return None
+        return self.meter_loss_kpa / self.meter_loss_at_lpm**2
 
     @property
     def pressure_zero_mv(self) -> int:
@@ -110,6 +127,13 @@ class Sensors(Table):
     def _millivolts(self, loop_ma: int, signal_mv: int) -> int:
         is_loop = self.pressure_signal == "4-20 mA"
         return round(loop_ma * self.shunt_ohm if is_loop else signal_mv * self.divider)
+
+    @model_validator(mode="after")
+    def _loss_has_its_flow(self) -> Self:
+        if (self.meter_loss_kpa is None) != (self.meter_loss_at_lpm is None):
+            missing = "meter_loss" if self.meter_loss_kpa is None else "meter_loss_at"
+            raise Misplaced((missing,), "missing", "A meter's loss needs both meter_loss and meter_loss_at.")
+        return self
 
     @model_validator(mode="after")
     def _check_span(self) -> Self:
@@ -137,7 +161,7 @@ class Pins(Table):
     bus_tx: Pin = Field(23, description="To the RS-485 transceiver's DI.")
     bus_rx: Pin = Field(35, description="From the transceiver's RO.")
     bus_de: OptionalPin = Field(
-        None, description="The transceiver's DE and /RE, unless it turns round by itself. GPIO 4 is free."
+        None, description="The transceiver's DE and /RE, unless it turns round by itself."
     )
     pressure: Pin = Field(34, description="The pressure signal, when ADC1 reads it.")
     scl: Pin = Field(17, description="The ADS1115's clock, when it reads the pressure.")
@@ -147,17 +171,15 @@ class Pins(Table):
     fire_button: Pin = Field(33, description="The FIRE button.")
     stop_button: Pin = Field(25, description="The STOP button.")
     smoke: OptionalPin = Field(26, description="The smoke alarm's contact.")
-    tank_low: OptionalPin = Field(27, description="The low-tank float.")
+    tank_low: OptionalPin = Field(27, description="The float at the fire reserve.")
+    riser_switch: Pin = Field(4, description="The riser switch, if `riser.pressure_switch` is given.")
+    tamper: Pin = Field(36, description="The stop valve's switch, if `riser.tamper_switch` is true.")
     priority_valve: OptionalPin = Field(18, description="On shuts off the taps.")
     test_valve: OptionalPin = Field(19, description="On opens the self-test valve.")
     run_relay: OptionalPin = Field(21, description="On closes the drive's RUN terminal.")
     heartbeat: OptionalPin = Field(22, description="HEALTHY: pulses that hold the backup relay off.")
     sounder: OptionalPin = Field(13, description="The sounder.")
     light: OptionalPin = Field(14, description="The status light.")
-
-    def in_use(self, converter: str = "adc1") -> dict[str, int]:
-        unused = ("scl", "sda") if converter == "adc1" else ("pressure",)
-        return {name: number for name, number in self if number is not None and name not in unused}
 
 
 def _unfit(name: str, number: int, board: Board) -> str | None:
@@ -174,7 +196,7 @@ def _unfit(name: str, number: int, board: Board) -> str | None:
         return "is not on ADC1, the only converter that works while Wi-Fi is on"
     if number in INPUT_ONLY_PINS and name in DRIVEN:
         return "is input-only"
-    if number in INPUT_ONLY_PINS and name in CONTACTS and not board.external_pull_ups:
+    if number in INPUT_ONLY_PINS and name in CONTACTS and not board.pulls_up(name):
         return "has no pull-up, so an open contact would float (fit one, and set board.external_pull_ups)"
     return None
 
@@ -188,8 +210,7 @@ def _remedy(name: str, used: dict[str, int], board: Board) -> str:
     return 'No free pin suits it: move another part, or give "none" to one that is not fitted.'
 
 
-def check_pins(board: Board, sensors: Sensors, pins: Pins) -> None:
-    used = pins.in_use(sensors.converter)
+def _check_pins(board: Board, pins: Pins, used: dict[str, int]) -> None:
     owners: dict[int, str] = {}
     # Defaults claim their pins first, so that a clash is blamed on a line that the file has.
     for name in sorted(used, key=pins.given):
@@ -205,7 +226,7 @@ def check_pins(board: Board, sensors: Sensors, pins: Pins) -> None:
 
 def check_wiring(site: "Site") -> None:
     """For the site's own validator: the pins suit their jobs, and every part that is fitted has one."""
-    check_pins(site.board, site.sensors, site.pins)
+    _check_pins(site.board, site.pins, site.pins_in_use)
     for name, needed, key in (
         ("priority_valve", site.valves.priority, "valves.priority"),
         ("test_valve", site.valves.test_k, "valves.test_k"),
@@ -220,7 +241,7 @@ def board_settings(site: "Site") -> dict[str, Any]:
     """What the firmware's board layer reads, as `settings.board`."""
     sensors = site.sensors
     values: dict[str, Any] = {
-        "pins": site.pins.in_use(sensors.converter),
+        "pins": site.pins_in_use,
         "inverted": sorted({*site.board.normally_closed, *site.board.active_low}),
     }
     if sensors.converter == "ads1115":

@@ -27,6 +27,8 @@ def check_site(site: "Site") -> None:
     _check_heads(site)
     _check_search(site)
     _check_pressures(site)
+    if (site.tank.reserve_l or 0) >= site.tank.volume_l:
+        raise Misplaced(("tank", "reserve"), "this leaves the taps no water", "Keep it below tank.volume.")
 
 
 def _check_names(site: "Site") -> None:
@@ -99,5 +101,10 @@ def _check_pressures(site: "Site") -> None:
     ceiling = f"the ceiling of {site.ceiling_kpa:.0f} kPa"
     if (site.everyday.pressure_kpa or 0) > site.ceiling_kpa:
         raise Misplaced(("everyday", "pressure"), f"this is above {ceiling}", "Lower it.")
+    if (
+        isinstance(site.riser.pressure_switch_kpa, float)
+        and site.riser.pressure_switch_kpa > site.ceiling_kpa
+    ):
+        raise Misplaced(("riser", "pressure_switch"), f"this is above {ceiling}", "Lower it.")
     if (site.vessel.precharge_kpa or 0) > site.ceiling_kpa:
         raise Misplaced(("vessel", "precharge"), f"this is above {ceiling}", "Lower it.")

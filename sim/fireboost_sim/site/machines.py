@@ -75,6 +75,13 @@ class Pump(Table):
     npsh_required_kpa: Pressure | None = Field(
         None, alias="npsh_required", gt=0, description="At the test speed and the largest tested flow."
     )
+    check_valve_loss_kpa: Pressure | None = Field(
+        None,
+        alias="check_valve_loss",
+        ge=0,
+        le=500,
+        description="Of its check valve, wide open. Write 0 if the curve was measured after that valve.",
+    )
     rated_flow_lpm: Flow | None = Field(
         None, alias="rated_flow", gt=0, description="One pump's, at the test speed, for the curve's shape."
     )

@@ -18,6 +18,7 @@ from fireboost_sim.site.machines import Motor, Pump
 from fireboost_sim.site.network import Network
 from fireboost_sim.site.piping import Node, Pipe, Sprinkler
 from fireboost_sim.site.reading import LARGEST_FILE_MB, parse_toml
+from fireboost_sim.site.riser import Riser
 from fireboost_sim.site.rules import RULES, Rules
 from fireboost_sim.site.sizing import Sizing
 from fireboost_sim.site.water import Everyday, Hydraulics, Relief, SelfTest, Suction, Tank, Valves, Vessel
@@ -25,6 +26,7 @@ from fireboost_sim.text import read_text
 from fireboost_sim.units import KPA_PER_M
 
 DEFAULT_CEILING_KPA = 550.0
+EVERYDAY_DIP_KPA = 20.0  # the pump's wake band, and what the riser's check valve takes to open
 
 
 class Site(Table):
@@ -45,6 +47,7 @@ class Site(Table):
     relief: Relief = Field(default_factory=Relief, description="The relief valve.")
     everyday: Everyday = Field(default_factory=Everyday, description="The household supply.")
     valves: Valves = Field(default_factory=Valves, description="The valves that the controller works.")
+    riser: Riser = Field(default_factory=Riser, description="The sprinklers' own branch, and its switches.")
     self_test: SelfTest = Field(default_factory=SelfTest, description="The unattended test.")
     board: Board = Field(default_factory=Board, description="The ESP32 module and its contacts.")
     sensors: Sensors = Field(default_factory=Sensors, description="The pressure sensor and the flow meter.")
@@ -128,6 +131,21 @@ class Site(Table):
     @property
     def relief_kpa(self) -> float:
         return self.relief.setting_kpa or 1.1 * self.ceiling_kpa
+
+    @property
+    def riser_switch_kpa(self) -> float | None:
+        """Its setting. "auto" leaves a tenth in hand for the switch and the sensor, and is a round figure."""
+        setting = self.riser.pressure_switch_kpa
+        if setting != "auto":
+            return setting
+        return max(10.0, 5.0 * math.floor((0.9 * self.everyday_kpa - EVERYDAY_DIP_KPA) / 5))
+
+    @property
+    def pins_in_use(self) -> dict[str, int]:
+        """The GPIO of each signal that this site has."""
+        unused = ["scl", "sda"] if self.sensors.converter == "adc1" else ["pressure"]
+        unused += ["riser_switch"] * (not self.riser.has_switch) + ["tamper"] * (not self.riser.tamper_switch)
+        return {name: number for name, number in self.pins if number is not None and name not in unused}
 
     @property
     def rules(self) -> Rules:

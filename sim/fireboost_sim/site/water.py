@@ -47,6 +47,13 @@ class Tank(Table):
         0.0, alias="depth", ge=0, le=50, description="How much higher the water is when it is full."
     )
     refill_lpm: Flow = Field(0.0, alias="refill", ge=0, description="Inflow that can be relied on in a fire.")
+    reserve_l: Volume | None = Field(
+        None,
+        alias="reserve",
+        gt=0,
+        description="The usable water left when the low float drops, and the taps are shut. "
+        "Default: what the design fire takes.",
+    )
 
 
 class Suction(PipeRun):
