@@ -27,12 +27,11 @@ if TYPE_CHECKING:
 PARTS = ("start", "inputs", "control", "drive", "outputs", "storage", "console", "board", "network")
 START, INPUTS, CONTROL, DRIVE, OUTPUTS, STORAGE, CONSOLE, BOARD, NETWORK = range(9)
 
-_SOFT_RESET = 5
+_POWER_ON, _SOFT_RESET = 1, 5
 _TICKS_MASK = (1 << 30) - 1
 _FIFO_DRAIN_MS = 12  # 128 bytes at 115200 baud
 _FIRST_WRITE_S = 2  # by then the drive has been told what to do
 _REST_PASSES = 8  # between writes, so that their stalls never join up and starve the drive's bus
-_UNGUIDED_MS = 1000  # with the controller failing, how long a sign of fire holds flash back
 _LOG_AGAIN_S = 600  # the same part's exception is logged no more often
 _SOFTWARE_FAULT_S = 3600  # how long the fault outlasts the last exception
 _UNREADY_MS = 1000  # a vital part that has failed every pass for this long makes the system not ready;
@@ -62,7 +61,7 @@ class App:
         self.flash_ok = False  # False while a stall could delay water; reading flash stalls too
         self._ticks_ms = self._sent_ms = (board.ticks_ms() - PASS_MS) & _TICKS_MASK
         self._spare_ms = 0
-        self._broken_ms = self._unguided_ms = self._rest_passes = 0
+        self._broken_ms = self._rest_passes = 0
         self._log_again_s = [0] * len(PARTS)
         self._software_fault_until_s = 0
         self._outside_faults = 0
@@ -72,7 +71,7 @@ class App:
         self.commissioned = baseline is not None
         self.controller = self._start_controller(baseline)
         if self.commissioned and board.reset_cause != _SOFT_RESET:  # that one takes no time
-            self.controller.prove_pressure()
+            self.controller.prove_pressure(board.reset_cause == _POWER_ON)
         self.link = self._start_link()
         self.settings.drive = {}  # the board and the link have taken what they need, and it is bulky
         self._console = Console(self)
@@ -147,11 +146,10 @@ class App:
             self.survive(INPUTS, error)
         try:
             controller.step(dt_ms, inputs, link.status)
-            self.flash_ok, self._unguided_ms = controller.flash_ok, 0
         except Exception as error:
             self.survive(CONTROL, error)
-            sound = self._fall_back(dt_ms) and sound
-            steered = self._unguided_ms > 0  # in a fire, a fallback that pumps is worth more than a restart
+            sound, steered = sound and controller.acted, False
+        self.flash_ok = controller.flash_ok or not controller.acted
         received = None
         try:
             received = board.bus_read()
@@ -173,18 +171,6 @@ class App:
             sound = False
             self.survive(OUTPUTS, error)
         return sound and steered
-
-    def _fall_back(self, dt_ms: int) -> bool:
-        """Returns False if even this failed. Otherwise the heartbeat is the fallback's to give."""
-        try:
-            fire = self.fire_sign()
-            self._unguided_ms = min(self._unguided_ms + dt_ms, _UNGUIDED_MS) if fire else 0
-            self.flash_ok = not 0 < self._unguided_ms < _UNGUIDED_MS
-            self.controller.fall_back(self.inputs)
-        except Exception as error:
-            self.survive(CONTROL, error)
-            return False
-        return True
 
     def _serve_console(self) -> bool:
         """Returns True if that touched flash."""
@@ -276,12 +262,9 @@ class App:
 
         A contact that is known to be stuck is no sign: new settings may be just what it needs.
         """
-        controller, inputs = self.controller, self.inputs
-        return (
-            controller.latched
-            or controller.mode in ("boost", "probe")
-            or (inputs.flow_switch and not controller.faults >> faults.FLOW_SWITCH_STUCK & 1)
-            or (inputs.fire_button and not controller.faults >> faults.BUTTON_STUCK & 1)
+        controller = self.controller
+        return controller.fire_sign or (
+            self.inputs.fire_button and not controller.faults >> faults.BUTTON_STUCK & 1
         )
 
     def survive(self, part: int, error: Exception) -> None:

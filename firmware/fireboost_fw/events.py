@@ -46,4 +46,5 @@ BY_BUTTON = 2
 BY_REMOTE = 3
 BY_PROBE = 4
 BY_STORED_LATCH = 5
-CAUSES = ("", "flow_switch", "button", "remote", "probe", "stored_latch")
+BY_RISER_SWITCH = 6
+CAUSES = ("", "flow_switch", "button", "remote", "probe", "stored_latch", "riser_switch")

@@ -25,6 +25,11 @@ UNBIDDEN = 21
 PRIORITY_VALVE = 22
 BUTTON_STUCK = 23
 TEST_VALVE = 24
+RISER_SWITCH = 25
+RISER_SWITCH_STUCK = 26
+RISER_LEAK = 27
+SPRINKLER_VALVE = 28
+LOW_PRESSURE = 29  # the last bit that MicroPython holds without allocating
 
 NAMES = (
     "settings_lost",
@@ -52,10 +57,15 @@ NAMES = (
     "priority_valve",
     "button_stuck",
     "test_valve",
+    "riser_switch",
+    "riser_switch_stuck",
+    "riser_leak",
+    "sprinkler_valve",
+    "low_pressure",
 )
 
 # These want attention, but a fire would still be fought in full. Any other fault means "not ready".
-WARNINGS = 1 << STORAGE | 1 << SOFTWARE | 1 << OVERPRESSURE | 1 << LEAK | 1 << CYCLING
+WARNINGS = 1 << STORAGE | 1 << SOFTWARE | 1 << OVERPRESSURE | 1 << LEAK | 1 << CYCLING | 1 << RISER_LEAK
 
 
 def names(mask: int) -> list[str]:

@@ -34,6 +34,8 @@ class Settings:
     has_priority_valve: bool = False
     valve_travel_ms: int = 2000
     probe: bool = False
+    has_riser_switch: bool = False
+    retard_ms: int = 10000  # of a switch's signal, before the alarm
     backup_wiring: bool = False  # the drive takes RUN from the relay, and only its frequency from the bus
     self_test_s: int = 604800
 
@@ -80,6 +82,7 @@ class Settings:
             ("fire_lpm", 1, 100000),
             ("test_valve_k", 0, 10000),
             ("valve_travel_ms", 0, 60000),
+            ("retard_ms", 1000, 25000),
             ("self_test_s", 60, 31 * 86400),
             ("pressure_zero_mv", 0, self.pressure_full_mv - 100),
             ("pressure_full_kpa", 100, 10000),

@@ -52,3 +52,23 @@ class DriveStatus:
         self.current_a: float | None = None
         self.limit_hz: float | None = None  # its lowest upper frequency limit; None until read
         self.obeys = True  # False while it keeps refusing commands, or reads back another set-point
+
+
+class Wishes:
+    """What the code outside the kernel would like. The kernel's own demands come before all of it."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self.run = False
+        self.frequency_hz = 0.0
+        self.overspeed = False  # a test may pass the rated frequency
+        self.taps_open = True
+        self.test_valve = False
+        self.heartbeat = True  # False while commissioning tries the backup wiring
+        self.sounder = False
+
+        self.suspect = False  # this may be a fire: pump, and shut the taps
+        self.explains = False  # a test's outlet, or pipes that are filling, may work the switches
+        self.rest = False  # no outlet is open, so a latched pump may stop

@@ -72,6 +72,11 @@ def derive_settings(site: Site, fire_hz: float | None = None, bench: bool = Fals
         "board": board_settings(site),
         "network": network_settings(site),
     }
+    # Only where the site has them, so that an older site keeps its settings, and with them its commissioning.
+    if site.riser.has_switch:
+        values["has_riser_switch"] = True
+    if site.riser.given("retard_s"):
+        values["retard_ms"] = round(1000 * site.riser.retard_s)
     values = {key: _trimmed(value) for key, value in values.items()}
     try:
         Settings(values)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TextIO
 
 from fireboost_sim.judge import Judge, Violation
+from fireboost_sim.judge.delivery import Outcome
 from fireboost_sim.plant import Event, Plant
 from fireboost_sim.scenario import MOST_EVENTS, Scenario
 from fireboost_sim.trace import COLUMNS, History, Trace
@@ -24,7 +25,9 @@ class Span(NamedTuple):
 @dataclass(frozen=True)
 class Result:
     violations: list[Violation]
-    excused_s: dict[str, float]  # how long sprinklers went short, by a cause that no controller survives
+    outcome: Outcome | None  # of the fire; None if no head was open for long enough to tell
+    false_alarm_at_s: float | None  # with no outlet opened and no button pressed before it
+    excused_s: dict[str, float]  # how long sprinklers went short past their deadline, by its cause
     short_s: float  # how long they went short, for any reason
     history: History  # every row of a run of up to 1000 s; of a longer one, its highs and lows
     close_ups: list[History]  # every row round the first few fires and violations
@@ -57,7 +60,8 @@ class Observer:
         self._spans: list[Span] = []
         self._most_heads: frozenset[str] = frozenset()
         self._needed_lpm = self._short_s = 0.0
-        self._primed = True
+        self._primed, self._provoked = True, False
+        self._false_alarm_at_s: float | None = None
         self._violations = 0
         self._marked: Counter[str] = Counter()
         self._heads: set[str] = set()
@@ -99,12 +103,15 @@ class Observer:
             plant.pump_flow_lpm,
             plant.speed_rpm,
             plant.power_w,
-            plant.water.tank_l,
+            plant.tank_l,
             plant.motor.pump_temperature_c,
-            plant.wiring.priority_opening,
+            plant.valves.priority_opening,
             plant.sensors.flow_switch,
             plant.on_backup,
             ready,
+            plant.wiring.alarm,
+            plant.water.riser_kpa,
+            plant.sensors.riser_switch,
         )
         self._trace.add(row, self._looks % self._looks_a_row == 0)
         self._looks += 1
@@ -124,8 +131,9 @@ class Observer:
         ]
 
     def _follow_heads(self) -> None:
-        network, heads = self._plant.network, self._plant.open_heads
-        needed_lpm = network.curve(heads).flow_lpm(network.needed_kpa(heads)) if heads else 0.0
+        plant, heads = self._plant, self._plant.open_heads
+        needed_lpm = plant.network.curve(heads).needed_lpm if heads else 0.0
+        self._provoked = self._provoked or bool(heads or plant.outlet_k or "fire" in plant.pressed)
         if needed_lpm > self._needed_lpm:
             self._trace.close_up()
         self._needed_lpm = needed_lpm
@@ -137,19 +145,23 @@ class Observer:
         plant = self._plant
         if plant.sprinkler_flow_lpm < self._needed_lpm:
             self._short_s += LOOK_S
-        if self._primed and not plant.water.primed and not plant.has("tank_empty"):
+        if self._primed and not plant.water.supply.primed and not plant.has("tank_empty"):
             self.mark("tank runs dry")
         if latched and self._latched_at_s is None:
             self._latched_at_s = round(plant.time_s, 2)
             self._trace.close_up()
+        if (latched or plant.wiring.alarm) and not self._provoked and self._false_alarm_at_s is None:
+            self._false_alarm_at_s = round(plant.time_s, 2)
         if len(self.judge.violations) > self._violations:
             self._trace.close_up()
-        self._primed, self._violations = plant.water.primed, len(self.judge.violations)
+        self._primed, self._violations = plant.water.supply.primed, len(self.judge.violations)
 
     def result(self) -> Result:
         plant, delivery = self._plant, self.judge.delivery
         return Result(
             violations=list(self.judge.violations.values()),
+            outcome=delivery.outcome,
+            false_alarm_at_s=self._false_alarm_at_s,
             excused_s={why: round(seconds, 1) for why, seconds in delivery.excused_s.items()},
             short_s=round(self._short_s, 1),
             history=self._trace.history(),

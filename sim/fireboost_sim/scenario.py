@@ -28,6 +28,8 @@ AMOUNTS = {
     "volume": (0.001, 1000.0),
     "frequency": (10.0, 400.0),
     "pressure": (-1000.0, 1000.0),
+    "time": (0.1, 120.0),
+    "temperature": (1.0, 90.0),
 }
 
 
@@ -94,7 +96,10 @@ class EventTable(Table):
         kind = FAULTS[info.data["fault"]].kind if info.data["fault"] else None
         if kind is None:
             raise ValueError("this event has no size. Remove the amount.")
-        return _amount(written, kind)
+        amount = _amount(written, kind)
+        if info.data["fault"] == "strainer_blocked" and amount < 0:
+            raise ValueError("a strainer cannot add pressure. Give a loss above zero.")
+        return amount
 
     @model_validator(mode="after")
     def _does_one_thing(self) -> Self:
@@ -184,7 +189,7 @@ def scenario_text(scenario: Scenario) -> str:
     if scenario.tick_offset_s:
         lines.append(f'tick_offset = "{scenario.tick_offset_s:.12g} s"')
     lines += ["events = [", *(f"  {{ {_event_text(event)} }}," for event in scenario.events), "]"]
-    varied = [f"{name} = {ratio}" for name, ratio in scenario.variation if ratio != 1]
+    varied = [f"{name} = {ratio}" for name, ratio in scenario.variation.changed().items()]
     return "\n".join(lines + ["", "[plant]"] * bool(varied) + varied) + "\n"
 
 

@@ -26,6 +26,9 @@ COLUMNS = {
     "flow_switch": "%d",
     "on_backup": "%d",
     "ready": "%d",
+    "alarm": "%d",
+    "riser_kpa": "%.1f",
+    "riser_switch": "%d",
 }
 _LINE = ",".join(COLUMNS.values()) + "\n"
 _PLOTTED = [

@@ -20,17 +20,18 @@ class DryWatch:
         self._pushed_ms = 0
         self.dry = False
         self.delivers = False
+        self.topped_out = False  # it holds a fair pressure, and can add no more
         self.stalled = False  # with no meter, a level pressure may be a heavy draw or a dry pump
 
     def restart(self) -> None:
-        self._pushed_ms = 0
+        self._pushed_ms, self.topped_out = 0, False
 
     def step(self, dt_ms: int, target_kpa: float, drive: DriveStatus, was_dry: bool) -> None:
         """Watches while the curve says that the pump should be gaining on the taps."""
         readings = self._readings
         pressure_kpa, flow_lpm = readings.pressure_kpa, readings.flow_lpm
         turning = drive.running and readings.pressure_ok
-        self.dry = self.delivers = self.stalled = False
+        self.dry = self.delivers = self.stalled = self.topped_out = False
         if not drive.online:
             return  # a noisy line must not keep starting the watch afresh
         self.delivers = turning and self._pushed_ms > 0 and pressure_kpa > self._from_kpa + MOVED_KPA
@@ -43,7 +44,8 @@ class DryWatch:
             self._from_kpa, self._drawn_l = pressure_kpa, 0.0
         self._pushed_ms += dt_ms
         self._drawn_l += flow_lpm * dt_ms / 60_000
-        if self._pushed_ms > self.patience_ms:
+        empty = pressure_kpa < 0.5 * self._settings.precharge_kpa  # so any water would show at once
+        if self._pushed_ms > (LEAST_PATIENCE_MS if empty else self.patience_ms):
             self._conclude(pressure_kpa, target_kpa, curve_lpm, was_dry)
 
     def _conclude(self, pressure_kpa: float, target_kpa: float, curve_lpm: float, was_dry: bool) -> None:
@@ -57,7 +59,8 @@ class DryWatch:
             if levelled:
                 self._pushed_ms = 0
         elif readings.flow_lpm < max(NO_FLOW_LPM, 0.1 * curve_lpm):
-            self.dry = True
+            self.topped_out = not fell and pressure_kpa > 0.4 * target_kpa
+            self.dry = not self.topped_out
         else:
             lost_l = vessel_water_l(settings, self._from_kpa) - vessel_water_l(settings, pressure_kpa)
             self.dry = fell and (was_dry or lost_l > 0.5 * self._drawn_l)

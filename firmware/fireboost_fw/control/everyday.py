@@ -4,11 +4,11 @@ from .. import faults
 from ..settings import Settings
 from ..signals import DriveStatus
 from . import modes
-from .dry import LEAST_PATIENCE_MS, DryWatch
+from .dry import DryWatch
 from .health import Health
 from .hydraulics import Pump, vessel_l_per_kpa
 from .regulator import Regulator
-from .sensors import NO_FLOW_LPM, Readings
+from .sensors import NO_FLOW_LPM, STRAY_LPM, Readings
 from .timer import lasted
 
 WAKE_BAND_KPA = 15.0
@@ -19,12 +19,12 @@ QUIET_MS = 700  # with no flow, before storing begins
 LONGEST_STORE_MS = 6000
 BLIND_LINGER_MS = 6000  # with no flow and no pressure sensor, before sleeping
 FILL_MS = 4000  # from half speed to full
-RETRY_MS = (10_000, 30_000, 60_000, 120_000, 300_000)
-SOON_MS = 45_000  # the longest of those waits while the smoke alarm sounds
+RETRY_MS = (10_000, 30_000, 45_000)  # no longer, as a head that opens meanwhile may have no way to say so
 BLIND_TOP_UP_MS = 60_000  # with no pressure sensor, lest a leak empty the vessel unseen
 SENSELESS_TOP_UP_MS = 15_000  # with no flow meter either
 CHECK_EVERY_MS = 12_000
 CHECK_DIP_KPA = 6.0
+TRICKLE_MS = 40_000  # of a small flow, before the same check is made of it
 
 
 class Everyday:
@@ -40,7 +40,8 @@ class Everyday:
         self._full_kpa = max(full_kpa, settings.set_kpa)
         self.wake_hz = min(pump.frequency_hz(settings.set_kpa, 10.0), settings.rated_hz)
         self._target_kpa = settings.set_kpa
-        self._idle_ms = 0
+        self._wake_kpa = settings.set_kpa  # lower, if the pump could not reach that
+        self._idle_ms = self._trickle_ms = 0
         self._dry_watch = DryWatch(settings, pump, readings)
         self._dry_stops = int(health.has(faults.DRY_RUN))
         self._checking_ms = -CHECK_EVERY_MS  # negative until the next sleep check begins
@@ -51,7 +52,8 @@ class Everyday:
         self._tank_was_low = False
 
     def enter(self, mode: str) -> None:
-        self._idle_ms = 0
+        self._idle_ms = self._trickle_ms = 0
+        self._wake_kpa = self._readings.pressure_kpa if self._dry_watch.topped_out else self._full_kpa
         self._checking_ms, self._found_draw = -CHECK_EVERY_MS, False
         if mode == modes.HALTED:
             # With the float down as well, there is no doubt, and no call for a quick second try.
@@ -73,8 +75,10 @@ class Everyday:
         self._tank_was_low = self._readings.tank_low_ms > 1000
         if refilled:
             self._idle_ms, self.unproven = 0, self.unproven or mode == modes.SLEEP
-        if mode != modes.SLEEP and (self._dry_stops or not facts.latched):
+        if mode not in modes.IDLE and (self._dry_stops or not facts.latched):
             self._watch_for_water(dt_ms, drive, facts)
+        else:
+            self._dry_watch.restart()
         if mode == modes.SLEEP:
             self._judge_sleep(mode_ms, facts)
         elif mode == modes.FILL:
@@ -99,6 +103,8 @@ class Everyday:
             return self.wake_hz
         storing = self._idle_ms > QUIET_MS and self._readings.pressure_ok
         target_kpa = self._stored_kpa() if storing else self._target_kpa
+        if self._readings.pressure_frozen and self._readings.flow_lpm < STRAY_LPM:
+            target_kpa = self._full_kpa  # if the reading then moves, it was the meter that was wrong
         return self.regulator.step(dt_ms, target_kpa, top_hz, self._readings, drive)
 
     def _stored_kpa(self) -> float:
@@ -107,9 +113,7 @@ class Everyday:
     def _watch_for_water(self, dt_ms: int, drive: DriveStatus, facts: modes.Facts) -> None:
         watch = self._dry_watch
         watch.step(dt_ms, self._target_kpa, drive, self._dry_stops > 0)
-        if watch.dry and facts.sprinkler_flow:
-            watch.restart()  # the switch says that water flows, and the meter may be dead
-        facts.dry = watch.dry and not facts.sprinkler_flow
+        facts.dry = watch.dry
         if watch.delivers and self._dry_stops:
             self._forget_dry_runs()
 
@@ -123,7 +127,7 @@ class Everyday:
             soon_kpa = readings.pressure_kpa
             if readings.flow_lpm:
                 soon_kpa -= max(readings.flow_lpm, readings.surge_lpm) * self._start_kpa_per_lpm
-            facts.water_wanted = soon_kpa < self._target_kpa - WAKE_BAND_KPA
+            facts.water_wanted = soon_kpa < min(self._target_kpa, self._wake_kpa) - WAKE_BAND_KPA
             # A draw that outruns a small vessel is no empty pipe, and must not wait for a gentle fill.
             facts.pipes_empty = facts.water_wanted and readings.pressure_kpa < 0.4 * self._settings.set_kpa
         else:
@@ -135,14 +139,13 @@ class Everyday:
             self.unproven = not facts.water_wanted and readings.flow_lpm < NO_FLOW_LPM
 
     def _judge_halt(self, mode_ms: int, refilled: bool, facts: modes.Facts) -> None:
-        wait_ms = RETRY_MS[self._dry_stops - 1] * self._dry_watch.patience_ms // LEAST_PATIENCE_MS
-        readings = self._readings
+        readings, missed = self._readings, False
         if mode_ms < 3000 and not readings.flow_lpm and readings.pressure_kpa < self._halt_kpa - 15.0:
             # The pump was holding that pressure against a draw that the meter missed. Without it, a
             # sprinkler could not close the flow switch.
-            readings.flow_ok, wait_ms = False, 0
+            readings.flow_ok, missed = False, True
             self._forget_dry_runs()
-        facts.retry_due = refilled or mode_ms > (min(wait_ms, SOON_MS) if facts.smoke else wait_ms)
+        facts.retry_due = refilled or missed or mode_ms > RETRY_MS[self._dry_stops - 1]
 
     def _judge_run(self, dt_ms: int, drive: DriveStatus, facts: modes.Facts) -> None:
         readings = self._readings
@@ -153,7 +156,9 @@ class Everyday:
             return
 
         short_kpa = self._target_kpa - readings.pressure_kpa
-        if readings.flow_ok:
+        self._trickle_ms = lasted(self._trickle_ms, drawing and readings.flow_lpm < STRAY_LPM, dt_ms)
+        if readings.flow_ok and self._trickle_ms < TRICKLE_MS:
+            self._checking_ms = -CHECK_EVERY_MS
             # Once begun, storing goes on through a flow, which may be its own into trapped air.
             idle = (not drawing or self._idle_ms > QUIET_MS) and short_kpa < NEAR_KPA
             self._idle_ms = lasted(self._idle_ms, idle, dt_ms)
@@ -163,11 +168,12 @@ class Everyday:
             self._idle_ms = 0
             if self._sleep_check(dt_ms, short_kpa):  # nothing draws: so the pump has done, or does nothing
                 facts.dry, facts.satisfied = self._checking_dry, not self._checking_dry
+        facts.satisfied = facts.satisfied or self._dry_watch.topped_out
         if short_kpa < SPARE_KPA and short_kpa + readings.flow_lpm * self._start_kpa_per_lpm < SPARE_KPA:
             facts.satisfied = True  # left over from a test or a fire: the vessel can serve the taps
 
     def _sleep_check(self, dt_ms: int, short_kpa: float) -> bool:
-        """With no flow meter: slow down, and give up at the first dip, which is too small to feel."""
+        """With no flow meter to trust: slow down, and give up at the first dip, which is too small to feel."""
         pressure_kpa = self._readings.pressure_kpa
         self._checking_ms += dt_ms
         if self._checking_ms <= 0:

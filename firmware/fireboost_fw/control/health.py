@@ -7,9 +7,14 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # Only running the pump can find or clear these, so they must outlive a reset.
-REMEMBERED = sum(
-    1 << fault
-    for fault in (faults.PUMP_WEAK, faults.SELF_TEST, faults.FLOW_SWITCH, faults.TEST_VALVE, faults.DRY_RUN)
+REMEMBERED = (
+    1 << faults.PUMP_WEAK
+    | 1 << faults.SELF_TEST
+    | 1 << faults.FLOW_SWITCH
+    | 1 << faults.RISER_SWITCH
+    | 1 << faults.TEST_VALVE
+    | 1 << faults.PRIORITY_VALVE
+    | 1 << faults.DRY_RUN
 )
 
 

@@ -37,6 +37,12 @@ class Pump:
         linear = self._b * frequency_hz
         return 2.0 * spare_kpa / (sqrt(linear * linear - 4.0 * self._c * spare_kpa) - linear + 1e-6)
 
+    def through_lpm(self, frequency_hz: float, outlet_k: float) -> float:
+        """The flow that settles through one outlet, whose K is in L/min per root bar."""
+        square, linear = 100.0 / (outlet_k * outlet_k) - self._c, self._b * frequency_hz
+        spare_kpa = max(self.pressure_kpa(frequency_hz, 0.0), 0.0)
+        return (sqrt(linear * linear + 4.0 * square * spare_kpa) + linear) / (2.0 * square)
+
 
 def vessel_water_l(settings: Settings, pressure_kpa: float) -> float:
     if pressure_kpa <= settings.precharge_kpa:

@@ -11,14 +11,18 @@ FIRE = "fire"
 SELF_TEST = "self_test"
 TEST = "test"
 
+IDLE = (SLEEP, HALTED)
+TESTING = (SELF_TEST, TEST)
+FIGHTING = (PROBE, BOOST, FIRE)  # these only name what the kernel is doing
+
 
 class Facts:
-    """What the rules ask about. The controller brings these up to date every pass."""
+    """What the rules ask about. The steward brings these up to date every pass."""
 
     def __init__(self) -> None:
         self.latched = False  # a fire run has begun
         self.stopped = True  # none has, or STOP has ended it
-        self.sprinkler_flow = False  # the flow switch is closed, and no test explains it
+        self.sprinkler_flow = False  # a switch signals, and no test explains it
         self.calm = True  # it is not
         self.probe_due = False
         self.probe_over = True
@@ -37,9 +41,9 @@ class Facts:
 
 
 # Signs of fire come first everywhere, and one rule alone leaves FIRE.
-_FIRE_SIGNS = (("latched", FIRE), ("sprinkler_flow", BOOST))
+_FIRE_SIGNS = (("latched", FIRE), ("sprinkler_flow", BOOST), ("probe_due", PROBE))
 _TESTS = (("test_asked", TEST), ("self_test_due", SELF_TEST))
-_PUMPING = (("probe_due", PROBE), ("dry", HALTED), ("satisfied", SLEEP))
+_PUMPING = (("dry", HALTED), ("satisfied", SLEEP))
 
 RULES = {
     SLEEP: _FIRE_SIGNS + _TESTS + (("pipes_empty", FILL), ("water_wanted", RUN)),
@@ -47,11 +51,10 @@ RULES = {
     RUN: _FIRE_SIGNS + _TESTS + _PUMPING + (("smoke", STANDBY),),
     STANDBY: _FIRE_SIGNS + _PUMPING + (("smoke_over", RUN),),
     HALTED: _FIRE_SIGNS + _TESTS + (("retry_due", FILL),),
-    PROBE: _FIRE_SIGNS + (("probe_over", RUN),),
-    BOOST: (("latched", FIRE), ("calm", RUN)),
+    PROBE: (("latched", FIRE), ("sprinkler_flow", BOOST), ("probe_over", RUN)),
+    BOOST: (("latched", FIRE), ("calm", PROBE)),
     FIRE: (("stopped", RUN),),
-    # A self-test is at fire speed with the taps shut already, so it waits for a latch.
-    SELF_TEST: (("latched", FIRE), ("self_test_over", RUN)),
+    SELF_TEST: _FIRE_SIGNS + (("self_test_over", RUN),),
     TEST: _FIRE_SIGNS + (("test_over", RUN),),
 }
 

@@ -23,6 +23,7 @@ _SILENT = faults.WARNINGS | 1 << faults.NOT_COMMISSIONED | 1 << faults.BENCH
 class Panel:
     def __init__(self) -> None:
         self._clock_ms = 0
+        self._in_fire = False
         self._trouble_ms = 0
         self._hushed_faults = 0
         self._hush_ms = 0
@@ -36,7 +37,9 @@ class Panel:
         self._hushed_faults, self._hush_ms = mask, HUSH_MS
 
     def step(self, dt_ms: int, mode: str, smoke: bool, mask: int, outputs: Outputs) -> None:
-        self._clock_ms = (self._clock_ms + dt_ms) % 4000
+        # The alarm begins with its beeps, not with its pause.
+        self._clock_ms = (self._clock_ms + dt_ms) % 4000 if (mode == modes.FIRE) == self._in_fire else 0
+        self._in_fire = mode == modes.FIRE
         beat = self._clock_ms // 250
         rhythm = LIGHT[_state(mode, smoke, mask)]
         outputs.light = rhythm[beat % len(rhythm)] == "#"

@@ -5,12 +5,15 @@ from ..settings import Settings
 from ..signals import DriveStatus
 from .health import Health
 from .hydraulics import Pump, vessel_l_per_kpa, vessel_water_l
-from .sensors import Readings
+from .sensors import STRAY_LPM, Readings
+from .timer import lasted
 
 MOVED_KPA = 8.0  # more than noise
 SUNK_KPA = 3.0
 SILENT_FALL_KPA = 14.0
 LEAST_METERED_LPM = 3.0
+COOLING_KPA_PER_MS = 0.0012  # the most that a vessel loses as its air cools after a quick fill
+HIGH_KPA = 40.0  # with a tenth of the head: more than a better pump or a fuller tank explains
 
 
 class Plausibility:
@@ -23,12 +26,15 @@ class Plausibility:
         self._silent_ms = 0
         self._pulse_streak = 0
         self._full_kpa = self._drawn_l = 0.0
+        self._high_ms = self._no_pulse_ms = 0
+        self._stray = False
 
     def step(self, dt_ms: int, pulses: int, drive: DriveStatus) -> None:
         readings = self._readings
         drawn_l = pulses / self._settings.pulses_per_l
         if readings.signal_ok and drive.online:
-            self._check_pressure(dt_ms, drawn_l, drive)
+            self._check_pressure(dt_ms, 0.0 if self._stray else drawn_l, drive)
+            self._check_height(dt_ms, drive)
         self._check_meter(dt_ms, pulses)
         if readings.pressure_ok and drive.online:
             self._check_vessel(drawn_l, drive)
@@ -38,6 +44,8 @@ class Plausibility:
         readings, pump = self._readings, self._pump
         pressure_kpa = readings.pressure_kpa
         if abs(pressure_kpa - self._still_kpa) > (2 * MOVED_KPA if readings.pressure_frozen else MOVED_KPA):
+            # The sensor follows the pump after all, so the meter counted water that never left.
+            self._stray = self._stray or (readings.pressure_frozen and 0.0 < readings.flow_lpm < STRAY_LPM)
             readings.pressure_frozen = False
             self._still_kpa, self._owed_l, self._gained_l = pressure_kpa, 0.0, 0.0
             self._still_expected_kpa = max(
@@ -59,11 +67,27 @@ class Plausibility:
         )
         readings.pressure_frozen = pressure_kpa > 25.0 and self._owed_l > room_l or self._gained_l > room_l
 
+    def _check_height(self, dt_ms: int, drive: DriveStatus) -> None:
+        """While water leaves and the pressure holds, the pump is making it, so it cannot read far higher."""
+        readings = self._readings
+        if readings.flow_lpm < STRAY_LPM or abs(readings.rise_kpa_per_s) > 1.0 or not drive.running:
+            self._high_ms = 0
+            return
+        over_kpa = readings.pressure_kpa - 1.1 * self._pump.pressure_kpa(drive.frequency_hz, 0.0)
+        changed = over_kpa < 0.5 * HIGH_KPA if readings.pressure_high else over_kpa > HIGH_KPA
+        self._high_ms = lasted(self._high_ms, changed, dt_ms)
+        if self._high_ms > 3000:
+            readings.pressure_high, self._high_ms = not readings.pressure_high, 0
+
     def _check_meter(self, dt_ms: int, pulses: int) -> None:
         """Pressure that falls fast with no pulse is water that the meter missed."""
         readings, settings = self._readings, self._settings
         self._pulse_streak = min(self._pulse_streak + 1, 2) if pulses else 0
-        if self._pulse_streak == 2:
+        self._no_pulse_ms = lasted(self._no_pulse_ms, not pulses, dt_ms)
+        if self._stray:
+            self._stray = self._no_pulse_ms < 3000
+            readings.flow_ok = not self._stray
+        elif self._pulse_streak == 2:
             readings.flow_ok = True
         pressure_kpa = readings.pressure_kpa
         if (
@@ -75,8 +99,9 @@ class Plausibility:
             return
         self._silent_ms += dt_ms
         lost_l = vessel_water_l(settings, self._silent_kpa) - vessel_water_l(settings, pressure_kpa)
-        if lost_l * 60_000 < LEAST_METERED_LPM * (self._silent_ms - 1000):
-            self._silent_kpa, self._silent_ms = pressure_kpa, 0  # a drip, which no meter sees
+        slow = self._silent_kpa - pressure_kpa < COOLING_KPA_PER_MS * (self._silent_ms - 3000)
+        if slow or lost_l * 60_000 < LEAST_METERED_LPM * (self._silent_ms - 1000):
+            self._silent_kpa, self._silent_ms = pressure_kpa, 0  # a drip, which no meter sees, or cooling air
         elif pressure_kpa < self._silent_kpa - SILENT_FALL_KPA and lost_l * settings.pulses_per_l > 10:
             readings.flow_ok = False
 

@@ -6,8 +6,9 @@ from .timer import lasted
 
 STALE_MS = 500  # a pressure with no new sample for this long is lost
 RECOVER_MS = 1000  # and must be sound for this long to count again
-BOUNCE_MS = 400  # the flow switch counts as closed through any shorter gap
+WILD_SHARE = 1.2  # of the ceiling: the relief valve has opened by then, so the reading is wrong
 NO_FLOW_LPM = 0.7
+STRAY_LPM = 6.0  # up to this, the pulses may be electrical noise
 
 
 class Button:
@@ -32,15 +33,15 @@ class Readings:
         self._kpa_per_mv = settings.pressure_full_kpa / span_mv
         self._least_mv = settings.pressure_zero_mv - span_mv * 6 // 100  # a broken wire reads lower
         self._most_mv = settings.pressure_full_mv + span_mv * 8 // 100  # and a short higher
+        self._wild_kpa = WILD_SHARE * settings.ceiling_kpa + 20.0
         self._stale_ms = STALE_MS
         self._doubt_ms = 0
         self._lpm_per_pulse_per_ms = 60000 / settings.pulses_per_l
         self._flow_lag_ms = max(200, int(self._lpm_per_pulse_per_ms))  # a coarse meter needs more smoothing
         self._last_count = -1
-        self._switch_open_ms = BOUNCE_MS
 
         self.signal_ok = False  # the pressure signal is fresh and within its range
-        self.pressure_frozen = False  # set by the plausibility checks
+        self.pressure_frozen = self.pressure_high = False  # set by the plausibility checks
         self.pressure_ok = False
         self.pressure_kpa = 0.0  # the last sound value: mind pressure_ok
         self.rise_kpa_per_s = 0.0
@@ -48,29 +49,27 @@ class Readings:
 
         self.flow_ok = True  # cleared by the plausibility checks
         self.flow_lpm = 0.0
+        self.quick_lpm = 0.0  # rougher, but a coarse meter shows a change within seconds
+        self.quick_lag_ms = max(200, self._flow_lag_ms // 10)
         self.surge_lpm = 0.0  # the least that flowed in this one pass, unsmoothed
         self.pulses = 0  # since the last call of take_pulses
 
-        self.flow_switch = False
         self.fire_button = Button()
         self.stop_button = Button()
         self.smoke_ms = 0
         self.tank_low_ms = 0
+        self.tamper_ms = 0
 
     def step(self, dt_ms: int, inputs: Inputs) -> None:
         self._read_pressure(dt_ms, inputs.pressure_mv)
         self._read_flow(dt_ms, inputs.flow_pulses)
-        if inputs.flow_switch:
-            self._switch_open_ms = 0
-        elif self._switch_open_ms < BOUNCE_MS:
-            self._switch_open_ms += dt_ms
-        self.flow_switch = self._switch_open_ms < BOUNCE_MS
         if inputs.fire_button or self.fire_button.held_ms or self.fire_button.tapped:
             self.fire_button.step(dt_ms, inputs.fire_button)
         if inputs.stop_button or self.stop_button.held_ms or self.stop_button.tapped:
             self.stop_button.step(dt_ms, inputs.stop_button)
         self.smoke_ms = lasted(self.smoke_ms, inputs.smoke, dt_ms)
         self.tank_low_ms = lasted(self.tank_low_ms, inputs.tank_low, dt_ms)
+        self.tamper_ms = lasted(self.tamper_ms, inputs.tamper, dt_ms)
 
     def kpa_of(self, pressure_mv: int) -> float:
         return (pressure_mv - self._zero_mv) * self._kpa_per_mv
@@ -100,7 +99,8 @@ class Readings:
                 self._doubt_ms = max(self._doubt_ms - dt_ms, 0)
             self._stale_ms = 0
         self.signal_ok = self._stale_ms < STALE_MS and not self._doubt_ms
-        self.pressure_ok = self.signal_ok and not self.pressure_frozen
+        doubted = self.pressure_frozen or self.pressure_high or self.pressure_kpa > self._wild_kpa
+        self.pressure_ok = self.signal_ok and not doubted
 
     def _read_flow(self, dt_ms: int, count: int) -> None:
         fresh = (count - self._last_count) & 0xFFFF if self._last_count >= 0 else 0
@@ -108,6 +108,12 @@ class Readings:
         self.pulses += fresh
         self.surge_lpm = (fresh - 1) * self._lpm_per_pulse_per_ms / dt_ms if fresh > 1 and dt_ms else 0.0
         if fresh or self.flow_lpm:
-            kept = self.flow_lpm * self._flow_lag_ms + fresh * self._lpm_per_pulse_per_ms
-            flow_lpm = kept / (self._flow_lag_ms + dt_ms)
-            self.flow_lpm = flow_lpm if flow_lpm > 0.01 else 0.0
+            self.flow_lpm = self._smoothed(self.flow_lpm, self._flow_lag_ms, fresh, dt_ms)
+            fine = self.quick_lag_ms == self._flow_lag_ms
+            self.quick_lpm = (
+                self.flow_lpm if fine else self._smoothed(self.quick_lpm, self.quick_lag_ms, fresh, dt_ms)
+            )
+
+    def _smoothed(self, last_lpm: float, lag_ms: int, pulses: int, dt_ms: int) -> float:
+        flow_lpm = (last_lpm * lag_ms + pulses * self._lpm_per_pulse_per_ms) / (lag_ms + dt_ms)
+        return flow_lpm if flow_lpm > 0.01 else 0.0

@@ -3,7 +3,10 @@
 from .. import events, faults
 from ..settings import Settings
 from ..signals import DriveStatus
+from . import modes
 from .health import Health
+from .kernel import Kernel
+from .lookout import KEEP_SHARE
 from .sensors import Readings
 from .timer import lasted
 
@@ -11,16 +14,34 @@ LEAK_STARTS = 5  # in a row, with no tap opened
 CYCLING_STARTS = 7  # within about two minutes
 START_FADES_MS = 17_000
 BUTTON_STUCK_MS = 30_000
+RISER_LEAK_MS = 86_400_000  # the warning outlasts the last top-up by this long
+STARVED_MS = 20_000  # between two probes for want of pressure, for them to be one spell
 
 
 class Watch:
-    def __init__(self, settings: Settings, readings: Readings, health: Health) -> None:
-        self._settings, self._readings, self._health = settings, readings, health
+    def __init__(self, settings: Settings, readings: Readings, health: Health, kernel: Kernel) -> None:
+        self._settings, self._readings, self._health, self._kernel = settings, readings, health, kernel
+        self._leak_ms = self._starved_ms = self._low_ms = 0
+        self._starving = self._topping_up = False
         self._offline_ms = self._unbidden_ms = self._over_ms = self._blind_ms = self._asleep_ms = 0
         self._unmetered_starts = self._recent_starts = self._fade_ms = 0
         self._was_tripped = False
 
-    def note_wake(self) -> None:
+    def note_change(self, left: str, mode: str, lasted_ms: int, starved: bool, refilling: bool) -> None:
+        """Of mode. `refilling` is the time after a power cut."""
+        if left == modes.SLEEP and mode == modes.RUN:
+            self._note_wake()
+        elif mode == modes.PROBE and starved and left != modes.BOOST:
+            self._starving, self._starved_ms = self._starved_ms > 0, STARVED_MS
+        elif mode == modes.BOOST:
+            self._topping_up = self._kernel.riser.signals and not (refilling or self._kernel.flow.signals)
+        elif left == modes.BOOST and mode != modes.FIRE:
+            if self._topping_up:
+                self._leak_ms = RISER_LEAK_MS
+            else:
+                self._health.log(events.FLOW_SWITCH, lasted_ms // 100)
+
+    def _note_wake(self) -> None:
         if not self._readings.pressure_ok:
             return  # timed top-ups say nothing of leaks
         self._unmetered_starts = min(self._unmetered_starts + 1, LEAK_STARTS)
@@ -34,12 +55,14 @@ class Watch:
             self._health.log(events.DRIVE_TRIP, drive.fault_code)
         self._was_tripped = drive.tripped
 
-    def step(self, dt_ms: int, drive: DriveStatus, may_run: bool) -> None:
+    def step(self, dt_ms: int, drive: DriveStatus, mode: str, may_run: bool, doubts: int) -> None:
+        """`doubts` has the bit of each instrument that the last self-test found wrong."""
         readings, report = self._readings, self._health.report
         self._watch_drive(dt_ms, drive, may_run)
+        self._watch_riser(dt_ms, mode)
         self._blind_ms = lasted(self._blind_ms, not readings.pressure_ok, dt_ms)
-        report(faults.PRESSURE_SENSOR, self._blind_ms > 700)
-        report(faults.FLOW_METER, not readings.flow_ok)
+        report(faults.PRESSURE_SENSOR, self._blind_ms > 700 or doubts >> faults.PRESSURE_SENSOR & 1 == 1)
+        report(faults.FLOW_METER, not readings.flow_ok or doubts >> faults.FLOW_METER & 1 == 1)
         report(faults.TANK_LOW, readings.tank_low_ms > 3000)
         report(
             faults.BUTTON_STUCK,
@@ -61,6 +84,22 @@ class Watch:
         self._fade_ms += dt_ms
         if self._fade_ms > START_FADES_MS:
             self._recent_starts, self._fade_ms = max(self._recent_starts - 1, 0), 0
+
+    def _watch_riser(self, dt_ms: int, mode: str) -> None:
+        readings, kernel, report = self._readings, self._kernel, self._health.report
+        report(faults.FLOW_SWITCH_STUCK, kernel.flow.overruled)
+        report(faults.RISER_SWITCH_STUCK, kernel.riser.overruled)
+        report(faults.SPRINKLER_VALVE, readings.tamper_ms > 1000)
+        self._leak_ms = max(self._leak_ms - dt_ms, 0)
+        report(faults.RISER_LEAK, self._leak_ms > 0)
+
+        if mode != modes.PROBE:
+            self._starved_ms = max(self._starved_ms - dt_ms, 0)
+        low = readings.pressure_ok and readings.pressure_kpa < KEEP_SHARE * self._settings.set_kpa
+        asked = mode in (modes.FIRE, modes.TEST)  # an open outlet is then expected
+        self._low_ms = lasted(self._low_ms, low and not asked, dt_ms)
+        starving = self._starving and self._starved_ms > 0 and not asked
+        report(faults.LOW_PRESSURE, starving or self._low_ms > STARVED_MS)
 
     def _watch_drive(self, dt_ms: int, drive: DriveStatus, may_run: bool) -> None:
         report = self._health.report

@@ -10,7 +10,7 @@ from typing import Any
 Document = dict[str, Any]
 
 # Commissioning proves nothing about these. A setting that is added later counts until it is listed here.
-_UNPROVED = ("format", "name", "network", "self_test_s", "set_kpa", "precharge_kpa", "probe")
+_UNPROVED = ("format", "name", "network", "self_test_s", "set_kpa", "precharge_kpa", "probe", "retard_ms")
 
 
 def proved_part(settings: Document) -> Document:

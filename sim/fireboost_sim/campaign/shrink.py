@@ -45,9 +45,9 @@ def _simplifications(scenario: Scenario) -> Iterator[Scenario]:
         yield replace(scenario, self_test_at_s=None)
     for index in range(len(events)):
         yield replace(scenario, events=events[:index] + events[index + 1 :])
-    for name, ratio in scenario.variation:
-        if ratio != 1:
-            yield replace(scenario, variation=scenario.variation.model_copy(update={name: 1.0}))
+    varied = scenario.variation.changed()
+    for name in varied:
+        yield replace(scenario, variation=Variation(**{key: varied[key] for key in varied if key != name}))
     for index, event in enumerate(events):
         if event.lasts_s is not None and not event.press:
             staying = replace(event, lasts_s=None)

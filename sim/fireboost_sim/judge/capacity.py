@@ -1,69 +1,59 @@
-"""What the pump, as it now is, could give a set of open sprinklers if it were driven perfectly."""
+"""What the pump could give a set of open sprinklers in the steady state, and what stands in its way."""
 
 from math import sqrt
 
 from fireboost_sim.plant import Plant
+from fireboost_sim.plant.machinery import Machinery
+from fireboost_sim.plant.supply import Supply
 
-USABLE = 0.98  # nobody can hold a pump within 2% of its very limit through a noisy sensor
-BEST_EFFORT = 0.9  # of the pressure at the fire frequency: what is owed when design flow is out of reach
-
-TOO_MANY_HEADS = "more sprinklers are open than the design allows for"
 WEAK_PUMP = "the pump is worn, runs backwards or is held back by the drive's limit"
-OTHER_OUTLETS = "water runs to an outlet that cannot be shut"
-PRESET_ONLY = "the backup wiring has only one speed"
 
 
-def settles_at_kpa(
-    plant: Plant, heads: frozenset[str], hz: float, head_ratio: float, other_k: float
-) -> float:
-    parts, curve = plant.parts, plant.network.curve(heads)
-    low_kpa, high_kpa = 0.0, parts.ceiling_kpa
-    for _ in range(16):
-        kpa = (low_kpa + high_kpa) / 2
-        lpm = curve.flow_lpm(kpa) + other_k * sqrt(kpa / 100)
-        if plant.water.pump_kpa(lpm, plant.motor.steady_speed(hz, lpm), head_ratio) > kpa:
-            low_kpa = kpa
-        else:
-            high_kpa = kpa
-    return low_kpa
-
-
-def starved_by_taps(plant: Plant, heads: frozenset[str]) -> bool:
-    """With the pump flat out at its everyday limit."""
-    taps_k = plant.water.taps_k
-    if not taps_k:
-        return False
-    kpa = settles_at_kpa(plant, heads, plant.parts.rated_hz, plant.water.head_ratio, taps_k)
-    return plant.network.curve(heads).flow_lpm(kpa) < 1.1 * plant.parts.switch_lpm
+def can_feed(plant: Plant, supply: Supply, heads: frozenset[str], hz: float, head_ratio: float) -> bool:
+    """With every other outlet shut."""
+    parts, need = plant.parts, plant.network.curve(heads)
+    lpm = need.needed_lpm
+    kpa = need.needed_kpa + parts.meter_loss * lpm**2 + parts.riser_check_kpa * parts.valve_opening(lpm)
+    return kpa <= min(
+        parts.ceiling_kpa, supply.steady_kpa(lpm, plant.motor.steady_speed(hz, lpm), head_ratio)
+    )
 
 
 def design_falls_short(plant: Plant, heads: frozenset[str]) -> bool:
-    """Even with every part as the site file has it. That is a failure, never an excuse."""
-    as_tested = 1 / plant.parts.variation.pump_head
-    best_kpa = settles_at_kpa(plant, heads, plant.parts.max_hz, as_tested, 0.0)
-    return plant.network.is_designed_for(heads) and best_kpa < plant.network.needed_kpa(heads)
+    """With every part as the site file has it. That is a failure, never an excuse."""
+    variation = plant.parts.variation
+    if (
+        plant.motor.volts < 1
+        or max(variation.losses, variation.pump_power) > 1
+        or not plant.network.is_designed_for(heads)
+    ):
+        return False
+    return not can_feed(plant, Supply(plant.parts), heads, plant.parts.max_hz, 1 / variation.pump_head)
 
 
-def owed_kpa(plant: Plant, heads: frozenset[str], by_bus: bool) -> tuple[float, str | None]:
-    """The pressure that the controller owes these heads, and why if that is less than they need."""
-    parts, needed_kpa = plant.parts, plant.network.needed_kpa(heads)
-    top_hz = min(parts.max_hz if by_bus else parts.fire_hz, plant.faults.get("drive_clamped", parts.max_hz))
-    head_ratio, other_k = plant.water.head_ratio, plant.unstoppable_k
-    if not plant.network.is_designed_for(heads):
-        why = TOO_MANY_HEADS
-    elif head_ratio < 1 or top_hz < parts.max_hz and "drive_clamped" in plant.faults:
-        why = WEAK_PUMP
-    elif other_k:
-        why = OTHER_OUTLETS
-    elif top_hz < parts.max_hz:
-        why = PRESET_ONLY
-    elif parts.variation.pump_head < 1:
-        why = WEAK_PUMP
-    else:
-        return needed_kpa, None
-    if USABLE * settles_at_kpa(plant, heads, top_hz, head_ratio, other_k) >= needed_kpa:
-        return needed_kpa, None
-    if design_falls_short(plant, heads):
-        return needed_kpa, None
-    effort_kpa = BEST_EFFORT * settles_at_kpa(plant, heads, min(top_hz, parts.fire_hz), head_ratio, other_k)
-    return min(needed_kpa, effort_kpa), why
+def hindrance(twin: Machinery) -> str:
+    """Words for why the ideal run falls short. They decide nothing."""
+    water, faults = twin.water, twin.faults
+    causes = (
+        (not twin.mains, "the mains are off"),
+        (not water.supply.primed, "the tank is dry"),
+        (not (water.supply.suction_open and water.riser_open), "a valve in the water's way is shut"),
+        (not twin.drive.output_hz and twin.drive.powered, "the drive has a fault that no reset clears"),
+        (
+            not twin.network.is_designed_for(twin.open_heads),
+            "more sprinklers are open than the design allows for",
+        ),
+        (water.supply.head_ratio < 1 or "drive_clamped" in faults, WEAK_PUMP),
+        (
+            {"strainer_blocked", "inlet_pressure", "low_voltage"} & faults.keys(),
+            "the pump is starved of water or volts",
+        ),
+        (
+            (water.taps_k + water.drain_k + water.back_k) * sqrt(water.pressure_kpa) > 1,
+            "water runs to an outlet that cannot be shut",
+        ),
+    )
+    return next(
+        (words for holds, words in causes if holds),
+        "the pump is at full speed, and still refilling the pressure vessel",
+    )

@@ -1,46 +1,43 @@
-"""Invariant 1: an open sprinkler gets its water, unless something on a short list makes that impossible."""
+"""Invariants 1 and 7: an open sprinkler gets its water and its alarm. Both excuses are computed."""
 
-from math import inf, sqrt
+from math import inf
+from typing import Literal
 
 from fireboost_sim.judge import capacity
-from fireboost_sim.judge.latch import Latch
-from fireboost_sim.judge.witness import BLINDING, Witness
+from fireboost_sim.judge.ideal import Ideal
+from fireboost_sim.judge.witness import Witness
 from fireboost_sim.plant import Plant
 
-DEADLINE_S = 15.0
-SETTLED_S = 5.0  # once the pump itself has fed the heads this long, the flow must stay
-DIP_S = 0.5
-FULL_SPEED_WITHIN_HZ = 0.5
-PROBE_SEES_BELOW = 0.85  # of the everyday pressure, with the pump at its rated frequency
+Outcome = Literal["delivered", "impossible", "unseen", "failed"]
+OUTCOMES: tuple[Outcome, ...] = ("delivered", "impossible", "unseen", "failed")  # from best to worst
 
-NO_POWER = "the mains are off"
-NO_WATER = "the tank is dry"
-DRIVE_BROKEN = "the drive has a fault that no reset clears"
-NO_COMMAND = "the board or the bus is down, and there is no backup wiring"
-BACKUP_BLIND = "the board or the bus is down, and the flow switch that would start the backup is not closed"
-NO_SIGN = "the flow switch is dead, nobody has pressed FIRE, and no probe can find the flow"
-STARVED = "the taps take so much that the sprinkler's flow cannot close the flow switch"
-SENSELESS = "the pressure sensor and the meter are both lost, and the vessel emptied unseen"
-VESSEL_FILLING = "the pump is at full speed, and still refilling the pressure vessel"
-UNSEEN_REFILL = "the tank has refilled, but there is no float to say so"
+DEADLINE_S = 15.0
+ALARM_S = 30.0
+DIP_S = 0.5
+NOTICE_S = 2.0  # the ideal run takes over this long after a head opens,
+REACT_S = 1.0  # or after a fire input signals
+LATE_SIGNAL_S = 5.0  # on top of the retard, for the alarm to follow a signal that came late
+SETTLED_S = 5.0
+
+UNSEEN = "no working fire input signalled in time"
 
 
 class Delivery:
-    def __init__(self, plant: Plant, witness: Witness, latch: Latch) -> None:
-        self._plant, self._witness, self._latch = plant, witness, latch
-        self._situation: tuple = ()
-        self._by_bus = True
-        self._needed_kpa = self._owed_kpa = 0.0
-        self._why_less: str | None = None
-        self._probe_can_tell = self._starved = False
-        self._asked = self._ran_dry = self._settled = False
-        self._deadline_s = inf
-        self._served_s = self._short_s = 0.0
-        self._last_hz = 0.0
+    """The clock starts when a head opens, and again when another does or somebody holds STOP."""
+
+    def __init__(self, plant: Plant, witness: Witness) -> None:
+        self._plant, self._witness = plant, witness
+        self._heads: frozenset[str] = frozenset()
+        self._began_s = self._signal_s = inf
+        self._ideal: Ideal | None = None  # from the head's opening
+        self._told: Ideal | None = None  # from the first signal
+        self._hopeless: bool | None = None  # the design itself; None until it matters
+        self._short_s = self._silent_s = self._signal_unheard_s = self._fed_s = 0.0
         self._opened_s: float | None = None
         self._reached_s: float | None = None
         self._lasted = False
-        self.excused_s: dict[str, float] = {}  # how long the heads went short, by unsurvivable cause
+        self.outcome: Outcome | None = None  # None until a head has been open long enough to tell
+        self.excused_s: dict[str, float] = {}  # how long the heads went short, by cause
 
     @property
     def time_to_flow_s(self) -> float | None:
@@ -49,142 +46,89 @@ class Delivery:
             return None
         return round(self._reached_s - self._opened_s, 2)
 
-    def check(self) -> str | None:
+    def check_water(self) -> str | None:
+        plant, witness, heads = self._plant, self._witness, self._plant.water.heads
+        grew, self._heads = not plant.open_heads <= self._heads, plant.open_heads
+        if heads is None:
+            return None
+        if grew or witness.now_s <= witness.may_stop_until_s:
+            self._began_s, self._signal_s = witness.now_s, inf
+            self._ideal = self._told = self._hopeless = None
+        self._start_ideals()
+        share = plant.sprinkler_flow_lpm / heads.needed_lpm
+        self._time_the_flow(share >= 1, plant.pump_flow_lpm >= heads.needed_lpm)
+        self._short_s = 0.0 if share >= 1 else self._short_s + witness.dt_s
+        if witness.now_s < self._began_s + DEADLINE_S:
+            return None
+        if self._short_s <= DIP_S:
+            return self._rule("delivered")
+        assert self._ideal
+        got = f"Sprinkler {', '.join(sorted(plant.open_heads))} got {min(share, 0.99):.0%} of its design flow"
+        if self._hopeless is None:
+            self._hopeless = capacity.design_falls_short(plant, plant.open_heads)
+        if self._hopeless:
+            why = f"this pump cannot give it, even at {plant.parts.max_hz:.1f} Hz with nothing broken"
+            return self._rule("failed", f"{got}: {why}.")
+        if share >= self._ideal.owed_share():
+            return self._excuse("impossible", capacity.hindrance(self._ideal.twin), got)
+        if self._told is None or share >= self._told.owed_share():
+            return self._excuse("unseen", UNSEEN, got)
+        return self._rule(
+            "failed", f"{got}, with the drive at {plant.frequency_hz:.1f} Hz. It could have had more."
+        )
+
+    def check_alarm(self) -> str | None:
         plant, witness = self._plant, self._witness
-        self._remember_signs()
-        if not plant.open_heads:
-            self._situation = ()
-            return None
-        if witness.changed or witness.in_command != self._by_bus:
-            self._size_up()
-        served = plant.pressure_kpa >= self._owed_kpa
-        pump_fed = served and plant.pump_flow_lpm >= 0.98 * plant.sprinkler_flow_lpm
-        self._served_s = self._served_s + witness.dt_s if pump_fed else 0.0
-        self._short_s = 0.0 if served else self._short_s + witness.dt_s
-        obstacle = self._obstacle()
-        self._time_the_flow(obstacle in (NO_POWER, NO_WATER, DRIVE_BROKEN))
-
-        slipping = not pump_fed or plant.frequency_hz < self._last_hz or plant.tap_flow_lpm > 0
-        self._last_hz = plant.frequency_hz
-        stopped = witness.now_s <= witness.may_stop_until_s and not witness.latched
-        if stopped or (slipping and obstacle):
-            self._restart_clock()
-        elif self._served_s >= SETTLED_S:
-            self._deadline_s, self._settled = min(self._deadline_s, witness.now_s), True
-        excuse = obstacle or self._why_less
-        if excuse and plant.pressure_kpa < self._needed_kpa:
-            self._excuse(excuse)
-        if witness.now_s < self._deadline_s or self._short_s <= DIP_S:
-            return None
-        if not self._settled and self._only_the_vessel_lags():
-            self._excuse(VESSEL_FILLING)
-            return None
-        return self._complaint()
-
-    def _excuse(self, why: str) -> None:
-        self.excused_s[why] = self.excused_s.get(why, 0.0) + self._witness.dt_s
-
-    def _only_the_vessel_lags(self) -> bool:
-        """The pump already turns fast enough, and what it has to spare goes into an emptied vessel."""
-        plant, water = self._plant, self._plant.water
-        if plant.frequency_hz < min(plant.parts.fire_hz, plant.drive.limit_hz) - FULL_SPEED_WITHIN_HZ:
-            return False
-        lpm = plant.network.curve(plant.open_heads).flow_lpm(self._owed_kpa)
-        lpm += (water.taps_k + water.drain_k + water.back_k) * sqrt(self._owed_kpa / 100)
-        return water.primed and water.pump_kpa(lpm, plant.motor.speed, water.head_ratio) > self._owed_kpa
-
-    def _remember_signs(self) -> None:
-        plant, witness = self._plant, self._witness
-        if witness.fire_asked:
-            self._asked = True
-        elif self._asked and (
-            witness.latched or not witness.alive or witness.now_s <= witness.may_stop_until_s
+        if (
+            witness.alarm
+            or not (plant.open_heads and plant.mains)
+            or witness.now_s <= witness.may_stop_until_s
         ):
-            self._asked = False  # from here on the latch remembers it, or nothing can
-        if not plant.water.primed:
-            self._ran_dry = True
-        elif plant.pump_flow_lpm > 0:
-            self._ran_dry = False
-
-    def _size_up(self) -> None:
-        """Work out what is owed. Whatever changes the water's way, or trips the drive, restarts the clock."""
-        plant, parts, heads = self._plant, self._plant.parts, self._plant.open_heads
-        self._by_bus = self._witness.in_command
-        self._needed_kpa = plant.network.needed_kpa(heads)
-        self._owed_kpa, self._why_less = capacity.owed_kpa(plant, heads, self._by_bus)
-        self._probe_can_tell = (
-            parts.probe
-            and plant.can_shut_taps
-            and not any(name.startswith(("pressure_", "flow_meter")) for name in plant.faults)
-            and capacity.settles_at_kpa(plant, heads, parts.rated_hz, plant.water.head_ratio, 0.0)
-            < PROBE_SEES_BELOW * parts.everyday_kpa
-        )
-        self._starved = capacity.starved_by_taps(plant, heads)
-        situation = (
-            heads,
-            self._owed_kpa,
-            plant.water.head_ratio,
-            plant.unstoppable_k,
-            plant.faults.get("drive_clamped"),
-            plant.outages,
-            self._by_bus,
-        )
-        if situation != self._situation:
-            self._situation = situation
-            self._restart_clock()
-
-    def _restart_clock(self) -> None:
-        self._deadline_s = self._witness.now_s + DEADLINE_S
-        self._served_s, self._settled = 0.0, False
-
-    def _obstacle(self) -> str | None:
-        plant = self._plant
-        if not plant.mains:
-            return NO_POWER
-        if not plant.water.primed:
-            return NO_WATER
-        if plant.drive.held_fault:
-            return DRIVE_BROKEN
-        if not self._witness.in_command:
-            if not plant.parts.backup_wiring:
-                return NO_COMMAND
-            if plant.drive.fault:
-                return DRIVE_BROKEN
-            return None if plant.sensors.flow_switch else BACKUP_BLIND
-        if self._asked or self._latch.latched:
+            self._silent_s = self._signal_unheard_s = 0.0
             return None
-        if "flow_switch_dead" in plant.faults and not self._probe_can_tell:
-            return NO_SIGN
-        senseless = "flow_meter_dead" in plant.faults and any(name in plant.faults for name in BLINDING)
-        if senseless and not (plant.sensors.flow_switch or plant.frequency_hz):
-            return SENSELESS
-        if self._starved and plant.tap_flow_lpm > 0 and not plant.sensors.flow_switch:
-            return STARVED
-        return UNSEEN_REFILL if self._ran_dry and not plant.parts.has_float else None
+        self._silent_s += witness.dt_s
+        if self._signal_unheard_s or self._signal_s < inf:
+            self._signal_unheard_s += witness.dt_s
+        if self._silent_s <= ALARM_S:
+            return None
+        silent = f"No alarm sounded for {ALARM_S:.0f} s with a sprinkler open"
+        if self._signal_unheard_s > plant.parts.retard_s + LATE_SIGNAL_S:
+            return self._rule("failed", f"{silent}, although a fire input had signalled.")
+        if self._short_s > DIP_S:
+            return None  # the water's outcome stands
+        return self._rule("unseen", f"{silent}, as {UNSEEN}." if witness.must_see else None)
 
-    def _time_the_flow(self, cut_off: bool) -> None:
-        now_s = self._witness.now_s
+    def _start_ideals(self) -> None:
+        now_s, owed_from_s = self._witness.now_s, self._began_s + DEADLINE_S
+        if self._witness.signalled:
+            self._signal_s = min(self._signal_s, now_s)
+        fresh = None
+        if self._ideal is None and now_s >= self._began_s + NOTICE_S:
+            self._ideal = fresh = Ideal(self._plant, owed_from_s)
+        if self._told is None and self._ideal and now_s >= self._signal_s + REACT_S:
+            self._told = fresh or Ideal(self._plant, owed_from_s)
+
+    def _excuse(self, outcome: Outcome, why: str, got: str) -> str | None:
+        self.excused_s[why] = self.excused_s.get(why, 0.0) + self._witness.dt_s
+        forbidden = outcome == "unseen" and self._witness.must_see
+        return self._rule(outcome, f"{got}, as {why}." if forbidden else None)
+
+    def _rule(self, outcome: Outcome, complaint: str | None = None) -> str | None:
+        """The worst outcome so far stands."""
+        if outcome != self.outcome:
+            self.outcome = max(outcome, self.outcome or outcome, key=OUTCOMES.index)
+        return complaint
+
+    def _time_the_flow(self, enough: bool, pump_fed: bool) -> None:
+        plant, witness = self._plant, self._witness
         if self._opened_s is None:
-            self._opened_s = self._plant.heads_changed_s
+            self._opened_s = plant.heads_changed_s
         if self._lasted:
             return
-        if self._plant.pressure_kpa < self._needed_kpa:
-            self._reached_s = None
-        elif self._reached_s is None:
-            self._reached_s = now_s
-        else:
-            proven = self._served_s >= SETTLED_S or (cut_off and self._last_hz > 0)
-            self._lasted = proven and now_s - self._reached_s >= SETTLED_S
-
-    def _complaint(self) -> str:
-        plant = self._plant
-        names = ", ".join(sorted(plant.open_heads))
-        share = plant.sprinkler_flow_lpm / plant.network.curve(plant.open_heads).flow_lpm(self._needed_kpa)
-        got = f"Sprinkler {names} got {min(share, 0.99):.0%} of its design flow"
-        if self._why_less:
-            return f"{got}. It could not have all, as {self._why_less}, but it could have had more."
-        if capacity.design_falls_short(plant, plant.open_heads):
-            return (
-                f"{got}: this pump cannot give it, even at {plant.parts.max_hz:.1f} Hz with nothing broken."
-            )
-        return f"{got}, with the drive at {plant.frequency_hz:.1f} Hz."
+        if not enough:
+            self._reached_s, self._fed_s = None, 0.0
+            return
+        self._reached_s = witness.now_s if self._reached_s is None else self._reached_s
+        if pump_fed:
+            self._fed_s += witness.dt_s
+        self._lasted = self._fed_s >= SETTLED_S

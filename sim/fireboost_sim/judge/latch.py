@@ -1,18 +1,35 @@
 """Invariants 3 and 4: a fire run begins only for a reason, and ends only by STOP."""
 
+from collections import deque
 from math import inf
 
-from fireboost_sim.judge.witness import BLINDING, REACTION_S, Witness
+from fireboost_sim.judge.witness import REACTION_S, Witness
 from fireboost_sim.plant import Plant
 
 SAVE_S = 3.0  # of running time, for a change of the latch to reach the flash
-FLOW_REMEMBERED_S = 3.0
+FLOW_REMEMBERED_S = 30.0
+SIGNALS_REMEMBERED_S = 90.0
+GAP_S = 0.4  # a contact that opens for less has only bounced
+# A house has these in ordinary life, so they are no reason to take a passing signal for a fire.
+ORDINARY = (
+    "trapped_air",
+    "power_cut",
+    "smoke",
+    "leak",
+    "riser_temperature",
+    "water_hammer",
+    "controller_reset",
+)
 
 
 class Latch:
+    """Its clock stands still while the board is down, so a latch that shows after a boot is judged as of then."""
+
     def __init__(self, plant: Plant, witness: Witness) -> None:
         self._plant, self._witness = plant, witness
-        self._flow_until_s = -inf
+        self._clock_s = 0.0
+        self._flow_s = self._signal_s = self._run_on_s = self._misled_s = self._pressed_s = -inf
+        self._signals: deque[list[float]] = deque()  # when each began and ended
         self._used_press = (0, -inf)
         self._unsaved_s = 0.0
         self._cut_unsaved = False
@@ -21,19 +38,18 @@ class Latch:
     def check_start(self) -> str | None:
         witness = self._witness
         self._follow_saving()
-        if self._looks_like_a_sprinkler():
-            self._flow_until_s = witness.now_s + FLOW_REMEMBERED_S
+        self._gather_signs()
         if self.latched or not (witness.alive and witness.latched):
             return None
         self.latched, self._unsaved_s = True, SAVE_S
-        if witness.now_s <= self._flow_until_s or self._cut_unsaved:
+        if self._cut_unsaved or self._may_be_a_fire():
             return None
         # A press counts once, or a stuck FIRE button would excuse every latch after it.
         press = (witness.fire_presses, witness.booted_s)
-        if witness.now_s <= witness.may_latch_until_s and press != self._used_press:
+        if self._clock_s <= self._pressed_s + REACTION_S and press != self._used_press:
             self._used_press = press
             return None
-        return "A fire run began with no sprinkler flowing and nobody asking."
+        return "A fire run began with no sprinkler flowing, no switch signalling and nobody asking."
 
     def check_end(self) -> str | None:
         witness = self._witness
@@ -62,22 +78,32 @@ class Latch:
             if witness.now_s - witness.booted_s > REACTION_S:
                 self._cut_unsaved = False
 
-    def _looks_like_a_sprinkler(self) -> bool:
-        """Water leaves by way of the flow switch, or two faults make that impossible to rule out."""
-        plant, faults = self._plant, self._plant.faults
+    def _gather_signs(self) -> None:
+        plant, witness = self._plant, self._witness
+        self._clock_s = now_s = self._clock_s + witness.dt_s * witness.alive
         if plant.open_heads or plant.outlet_k:
-            return True
-        if not faults:
-            return False
-        if "test_valve_stuck" in faults and plant.wiring.test_opening > 0:
-            return True
-        taps_run_on = plant.tap_flow_lpm > 0 and not plant.can_shut_taps
-        if "flow_switch_stuck" in faults:
-            return taps_run_on or self._hides_a_stuck_switch()
-        return taps_run_on and plant.parts.probe
+            self._flow_s = now_s
+        if witness.fire_held:
+            self._pressed_s = now_s
+        if plant.sensors.flow_switch or plant.sensors.riser_switch:
+            if now_s - self._signal_s > GAP_S:
+                self._signals.append([now_s, now_s])
+            self._signals[-1][1] = self._signal_s = now_s
+            while self._signals[0][1] < now_s - SIGNALS_REMEMBERED_S:
+                self._signals.popleft()
+        if plant.faults:
+            if plant.flow_lpm and not plant.wiring.taps_open:
+                self._run_on_s = now_s
+            if any(name not in ORDINARY for name in plant.faults):
+                self._misled_s = now_s
 
-    def _hides_a_stuck_switch(self) -> bool:
-        """Every input is then just as in a real fire with a dead flow meter."""
-        plant = self._plant
-        no_pressure = plant.water.head_ratio <= 0.5 or not plant.water.primed
-        return no_pressure or any(name in plant.faults for name in ("flow_meter_dead", *BLINDING))
+    def _may_be_a_fire(self) -> bool:
+        """A stuck switch may cost a false alarm. So may a lesser sign, if a fault hides that it has passed."""
+        lately_s = self._clock_s - FLOW_REMEMBERED_S
+        if self._flow_s > lately_s or (
+            self._misled_s > lately_s and max(self._signal_s, self._run_on_s) > lately_s
+        ):
+            return True
+        signalled_s = sum(end_s - begin_s + GAP_S for begin_s, end_s in self._signals)
+        insistent = signalled_s > 0.9 * self._plant.parts.retard_s or len(self._signals) > 2
+        return insistent and self._signal_s > self._clock_s - REACTION_S

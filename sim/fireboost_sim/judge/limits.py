@@ -8,9 +8,10 @@ from fireboost_sim.plant.parts import RELIEF_MARGIN
 
 CEILING_MARGIN = 0.05
 SLOW_DOWN_S = 1.5  # to see a jump in pressure, tell the drive, and let it ramp down
-PRESSURE_FAULTS = (*BLINDING, "pressure_drift")
+# The relief valve is the ceiling when the reading is lost, or when the curve and the meter contradict it.
+PRESSURE_FAULTS = (*BLINDING, "pressure_drift", "flow_meter_high", "flow_meter_stray", "inlet_pressure")
 # When one of these ends, the pressure can jump with no warning.
-JUMPS = ("tank_empty", "pump_worn", "reversed_rotation", "drive_clamped")
+JUMPS = ("tank_empty", "pump_worn", "reversed_rotation", "drive_clamped", "suction_valve_shut")
 
 DRY_LIMIT_S = 30.0
 SHUT_IN_LIMIT_S = 90.0
@@ -23,6 +24,7 @@ class Limits:
     def __init__(self, plant: Plant, witness: Witness) -> None:
         self._plant, self._witness = plant, witness
         self._sensor_works = True
+        self._shut = False
         self._reliefs: set[int] = set()
         self._answerable_from_s = -inf
 
@@ -30,12 +32,14 @@ class Limits:
         plant, witness, parts = self._plant, self._witness, self._plant.parts
         if witness.changed:
             self._take_in_events()
-        if not (self._sensor_works and witness.in_command and plant.water.primed):
+        if not (self._sensor_works and witness.in_command and plant.water.supply.wet):
             self._answerable_from_s = witness.now_s + SLOW_DOWN_S
         if plant.frequency_hz > parts.max_hz + 0.05:
             return (
                 f"The drive reached {plant.frequency_hz:.1f} Hz, past the maximum of {parts.max_hz:.1f} Hz."
             )
+        if plant.water.riser_kpa > parts.relief_kpa * (1 + RELIEF_MARGIN):
+            return f"The riser's pressure passed its relief valve's setting by over {RELIEF_MARGIN:.0%}."
         over = plant.pressure_kpa / parts.ceiling_kpa - 1
         if over <= CEILING_MARGIN:
             return None
@@ -54,7 +58,9 @@ class Limits:
             for event in plant.active
             if event.fault in JUMPS or event.open or event.draw_lpm or event.outlet_k
         }
-        if self._reliefs - reliefs:
+        shut = plant.has("sprinkler_valve_shut")
+        was_shut, self._shut = self._shut, shut
+        if self._reliefs - reliefs or shut != was_shut:
             self._answerable_from_s = self._witness.now_s + SLOW_DOWN_S
         self._reliefs = reliefs
 
@@ -74,7 +80,7 @@ class PumpCare:
         # With no pressure reading, a vessel that feeds the taps looks just like a pump that does.
         if plant.flow_lpm > 0.5 and any(name in plant.faults for name in BLINDING):
             turning = False
-        if turning and not plant.water.primed:
+        if turning and not plant.water.supply.wet:
             self._dry_s += witness.dt_s
         elif self._dry_s > 0:
             self._dry_s -= rest_s

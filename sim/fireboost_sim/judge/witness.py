@@ -3,6 +3,7 @@
 from math import inf
 
 from fireboost_sim.plant import Plant
+from fireboost_sim.plant.machinery import Machinery
 
 # Line faults that no master can see past once they spoil nearly every exchange.
 SILENCING = ("noise", "corrupt", "late", "reply_lost", "request_cut", "head_lost", "tail_lost", "top_bit")
@@ -15,6 +16,19 @@ FIRE_MAY_S, FIRE_MUST_S = 0.8, 1.4
 STOP_MAY_S = 2.8
 STUCK_STOP_S = 6.5  # a STOP button that sticks looks like a hand at first, but not for ever
 REACTION_S = 1.0
+SIGNAL_S = 0.5  # a contact that opens again sooner has told nobody anything
+
+
+def bus_works(machinery: Machinery) -> bool:
+    faults = machinery.faults
+    silenced = any(faults.get(name, 0) >= NEARLY_EVERY for name in SILENCING_FAULTS) if faults else False
+    return not (silenced or "bus_cut" in faults or "settings_lost" in faults)
+
+
+def is_commanded(machinery: Machinery) -> bool:
+    """Whether the faults leave a board that can talk to the drive."""
+    held = any(event.fault == "controller_reset" and event.lasts_s for event in machinery.active)
+    return bus_works(machinery) and not (held or machinery.has("controller_dead"))
 
 
 class Witness:
@@ -32,9 +46,18 @@ class Witness:
         self.bus_works = True
         self.in_command = True
         self.fire_presses = 0
-        self.may_latch_until_s = -inf
+        self.fire_held = False  # for about long enough to count
         self.may_stop_until_s = -inf
-        self.fire_asked = False
+        self.signalled = False  # by a fire input
+        self.alarm = False
+        self._signal_s = 0.0
+        self._stop_presses = 0
+        self._faults: set[str] = set()  # of the whole run
+
+    @property
+    def must_see(self) -> bool:
+        """With two switches, no one fault may hide a fire."""
+        return self._plant.parts.riser_switch_kpa > 0 and len(self._faults) <= 1
 
     def update(self, mode: str, latched: bool, ready: bool, alive: bool) -> None:
         plant = self._plant
@@ -43,28 +66,35 @@ class Witness:
         if alive and not self.alive:
             self.booted_s = now_s
         self.mode, self.latched, self.ready, self.alive = mode, latched, ready, alive
-        self.changed = plant.changes != self._changes
+        self.changed = len(plant.changes) != self._changes
         if self.changed:
-            self._changes = plant.changes
+            self._changes = len(plant.changes)
             self._take_in_events()
         self.in_command = alive and self.bus_works
 
         fire_held_s = now_s - self._fire_since_s
-        if fire_held_s >= FIRE_MAY_S:
-            self.may_latch_until_s = now_s + REACTION_S
+        self.fire_held = fire_held_s >= FIRE_MAY_S
         seen_pressed = alive and self._fire_since_s > self.booted_s + REACTION_S
-        self.fire_asked = seen_pressed and FIRE_MUST_S <= fire_held_s < FIRE_MUST_S + REACTION_S
+        asked = seen_pressed and FIRE_MUST_S <= fire_held_s < FIRE_MUST_S + REACTION_S
+        self._signal_s = self._signal_s + self.dt_s if plant.mains and self._switch_signals() else 0.0
+        self.signalled = asked or self._signal_s > SIGNAL_S
+        self.alarm = plant.wiring.alarm or (latched and not plant.parts.has_sounder)
         stop_held_s = now_s - self._stop_since_s
         if stop_held_s >= STOP_MAY_S and ("stop" in plant.pressed or stop_held_s < STUCK_STOP_S):
             self.may_stop_until_s = now_s + REACTION_S
 
-    def _take_in_events(self) -> None:
-        plant, faults = self._plant, self._plant.faults
-        self.bus_works = not (
-            "bus_cut" in faults
-            or "settings_lost" in faults
-            or any(faults.get(name, 0) >= NEARLY_EVERY for name in SILENCING_FAULTS)
+    def _switch_signals(self) -> bool:
+        """A stuck switch no longer counts once somebody may have overruled it."""
+        sensors, faults = self._plant.sensors, self._plant.faults if self._stop_presses > 1 else ()
+        return (sensors.flow_switch and "flow_switch_stuck" not in faults) or (
+            sensors.riser_switch and "riser_switch_stuck" not in faults
         )
+
+    def _take_in_events(self) -> None:
+        plant = self._plant
+        self.bus_works = bus_works(plant)
+        self._faults |= plant.faults.keys() - {"smoke"}
+        self._stop_presses += plant.stop_button and self._stop_since_s == inf
         if plant.fire_button and self._fire_since_s == inf:
             self.fire_presses += 1
         self._fire_since_s = min(self._fire_since_s, self.now_s) if plant.fire_button else inf

@@ -26,6 +26,7 @@ class Motor:
         self.speed = 0.0  # as a share of the pump's test speed
         self.current_a = self.power_w = 0.0
         self.pump_temperature_c = WATER_C
+        self.volts = 1.0  # of the mains, as a share of their rating
 
     @property
     def rated_a(self) -> float:
@@ -43,8 +44,16 @@ class Motor:
         parts = self._parts
         if parts.motor is None:
             return hz / parts.rated_hz
-        rpm = parts.motor.steady_rpm(hz, lambda rpm: parts.pump.shaft_w(pump_lpm, rpm / parts.test_rpm))
+        strength = self._flux(hz) ** 2
+        rpm = parts.motor.steady_rpm(
+            hz, lambda rpm: parts.pump.shaft_w(pump_lpm, rpm / parts.test_rpm) / strength
+        )
         return rpm / parts.test_rpm
+
+    def _flux(self, hz: float) -> float:
+        """As a share of what full mains give. Near the rated frequency the drive has no volts in hand."""
+        wanted = min(hz / self._parts.rated_hz, 1.0)
+        return self.volts / wanted if wanted > self.volts else 1.0
 
     def step(self, dt_s: float, hz: float, pump_lpm: float, primed: bool) -> None:
         """At 0 Hz the drive's output is off, and the motor coasts."""
@@ -74,9 +83,10 @@ class Motor:
         if hz:
             field_rpm = hz * model.rpm_per_hz
             slip_rpm = field_rpm - rpm or 1e-9
-            pull = model.torque_nm(hz, field_rpm - slip_rpm) / slip_rpm
+            flux = self._flux(hz) if self.volts < 1 else 1.0
+            pull = flux * flux * model.torque_nm(hz, field_rpm - slip_rpm) / slip_rpm
             rpm = (inertia * rpm + pull * field_rpm) / (inertia + pull + load)
-            self.current_a = model.current_a(hz, rpm)
+            self.current_a = flux * model.current_a(hz, rpm)
             across_gap_w = pull * (field_rpm - rpm) * field_rpm * RAD_S_PER_RPM
             power_w = across_gap_w + STATOR_LOSS * model.rated_w * (self.current_a / model.rated_a) ** 2
             self.power_w = power_w / DRIVE_EFFICIENCY if power_w > 0 else 0.0

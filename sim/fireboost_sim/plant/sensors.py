@@ -1,10 +1,12 @@
 """What the board's pins are told about the water, with each instrument's noise, lag and failures."""
 
-from collections.abc import Container
+from collections.abc import Mapping
+from math import inf
 from random import Random
 
 from fireboost_sim.plant.parts import Parts
 from fireboost_sim.plant.water import Water
+from fireboost_sim.site.riser import SWITCH_DIFFERENTIAL_KPA
 
 FLOOR_MV = 142  # an ESP32 reads 0 V as this
 SATURATED_MV = 3130
@@ -16,6 +18,8 @@ METER_STARTS_LPM = 1.0  # less than this slips past the rotor
 PADDLE_LAG_S = 0.2
 SWITCH_OPENS_AT = 0.7  # of the flow that closes it
 BOUNCE_S = 0.12
+TEST_VALVE_OVER_ORIFICE = 3.0  # their Ks. The riser switch is tapped between the two
+HAMMER_S = 0.3
 
 
 class Sensors:
@@ -23,30 +27,49 @@ class Sensors:
         self._parts = parts
         self._random = random.random
         self._sensed_kpa = parts.everyday_kpa
-        self._drift_kpa = 0.0
-        self._rotor_lpm = 0.0
-        self._paddle_lpm = 0.0
-        self._paddle_over = False
-        self._bounce_s = 0.0
+        self._drift_kpa = self._rotor_lpm = self._paddle_lpm = self._bounce_s = self._over_s = 0.0
+        self._hammer_s = inf
+        self._paddle_over = self._riser_low = False
         self.pulses = 0.0
-        self.flow_switch = False
-        self.set_faults((), 0.0)
+        self.flow_switch = self.riser_switch = self.tank_low = False
+        self.set_faults({})
 
-    def set_faults(self, faults: Container[str], drift_kpa: float) -> None:
+    def set_faults(self, faults: Mapping[str, float]) -> None:
+        parts = self._parts
         self._stuck_mv = None
         if "pressure_open" in faults:
             self._stuck_mv = FLOOR_MV
         elif "pressure_short" in faults:
             self._stuck_mv = SATURATED_MV
         self._frozen = "pressure_frozen" in faults
-        self._final_drift_kpa = drift_kpa
-        self._pulses_per_l = 0.0 if "flow_meter_dead" in faults else self._parts.pulses_per_l
-        self._switch_dead = "flow_switch_dead" in faults
-        self._switch_stuck = "flow_switch_stuck" in faults
+        self._final_drift_kpa = faults.get("pressure_drift", 0.0)
+        gain = faults.get("flow_meter_low", 1.0) * (1 + faults.get("flow_meter_high", 0.0))
+        self._pulses_per_l = 0.0 if "flow_meter_dead" in faults else gain * parts.pulses_per_l
+        self._stray_per_s = faults.get("flow_meter_stray", 0.0) / 60 * parts.pulses_per_l
+        self._flow_switch_is = _stuck(faults, "flow_switch_dead", "flow_switch_stuck")
+        self._riser_switch_is = _stuck(faults, "riser_switch_dead", "riser_switch_stuck")
+        self._float_is = _stuck(faults, "float_dead", "float_stuck")
+        if not parts.riser_switch_kpa:
+            self._riser_switch_is = False
+        if not parts.has_float:
+            self._float_is = False
+        self._retard_s = faults.get("flow_switch_retard", 0.0)
+        self._hammer_kpa = faults.get("water_hammer", 0.0)
+        self._hammer_s = min(self._hammer_s, HAMMER_S) if self._hammer_kpa else inf
+        self.smoke = parts.has_smoke_alarm and "smoke" in faults
+        tamper_is = _stuck(faults, "tamper_switch_dead", "tamper_switch_stuck")
+        self.tamper = parts.has_tamper and (
+            "sprinkler_valve_shut" in faults if tamper_is is None else tamper_is
+        )
 
-    def step(self, dt_s: float, water: Water) -> None:
+    def step(self, dt_s: float, water: Water, test_opening: float) -> None:
+        parts = self._parts
+        hammering = 0 < self._hammer_s <= HAMMER_S
+        if hammering:
+            self._hammer_s -= dt_s
         if not self._frozen:
-            self._sensed_kpa += (water.pressure_kpa - self._sensed_kpa) * dt_s / (dt_s + PRESSURE_LAG_S)
+            kpa = water.pressure_kpa + (self._hammer_kpa if hammering else 0.0)
+            self._sensed_kpa += (kpa - self._sensed_kpa) * dt_s / (dt_s + PRESSURE_LAG_S)
         if self._drift_kpa != self._final_drift_kpa:
             most_kpa = DRIFT_KPA_PER_S * dt_s if self._final_drift_kpa else abs(self._drift_kpa)
             self._drift_kpa += max(-most_kpa, min(most_kpa, self._final_drift_kpa - self._drift_kpa))
@@ -56,15 +79,28 @@ class Sensors:
         turning_lpm = abs(self._rotor_lpm)
         if turning_lpm > METER_STARTS_LPM:
             self.pulses += turning_lpm * dt_s / 60 * self._pulses_per_l
+        if self._stray_per_s:
+            self.pulses += 2 * self._random() * self._stray_per_s * dt_s
 
-        self._paddle_lpm += (water.switch_lpm - self._paddle_lpm) * dt_s / (dt_s + PADDLE_LAG_S)
-        closed = self._paddle_lpm > self._parts.switch_lpm * (SWITCH_OPENS_AT if self._paddle_over else 1)
-        if closed != self._paddle_over:
-            self._paddle_over, self._bounce_s = closed, BOUNCE_S
+        closed = self._paddle(dt_s, water.switch_lpm) or (hammering and not self._retard_s)
+        self.flow_switch = closed if self._flow_switch_is is None else self._flow_switch_is
+        felt_kpa = water.riser_kpa / (1 + (TEST_VALVE_OVER_ORIFICE * test_opening) ** 2)
+        self._riser_low = felt_kpa < parts.riser_switch_kpa + SWITCH_DIFFERENTIAL_KPA * self._riser_low
+        self.riser_switch = self._riser_low if self._riser_switch_is is None else self._riser_switch_is
+        self.tank_low = water.supply.tank_l < parts.reserve_l if self._float_is is None else self._float_is
+
+    def _paddle(self, dt_s: float, lpm: float) -> bool:
+        self._paddle_lpm += (lpm - self._paddle_lpm) * dt_s / (dt_s + PADDLE_LAG_S)
+        over = self._paddle_lpm > self._parts.switch_lpm * (SWITCH_OPENS_AT if self._paddle_over else 1)
+        if over != self._paddle_over:
+            self._paddle_over, self._bounce_s = over, BOUNCE_S
+        if self._retard_s:
+            self._over_s = self._over_s + dt_s if over else 0.0
+            return self._over_s > self._retard_s
         if self._bounce_s > 0:
             self._bounce_s -= dt_s
-            closed = self._random() < 0.5
-        self.flow_switch = (closed or self._switch_stuck) and not self._switch_dead
+            return self._random() < 0.5
+        return over
 
     def pressure_mv(self) -> int:
         if self._stuck_mv is not None:
@@ -75,3 +111,8 @@ class Sensors:
         return (
             FLOOR_MV if reading_mv < FLOOR_MV else SATURATED_MV if reading_mv > SATURATED_MV else reading_mv
         )
+
+
+def _stuck(faults: Mapping[str, float], never: str, always: str) -> bool | None:
+    """What a faulty contact says whatever happens; None if it is sound."""
+    return False if never in faults else True if always in faults else None

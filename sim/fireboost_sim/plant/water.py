@@ -1,139 +1,188 @@
-"""The water between the check valve and the outlets: one pressure, and the flows that follow from it."""
+"""The water from the pump to the outlets: the vessel's pressure, the riser's, and the flows that follow.
 
-from math import inf, sqrt
+pump -+- vessel, relief
+      +- meter -+- priority valve - taps
+                +- stop valve - check valve - flow switch -+- heads
+                                                           +- drains, relief
+"""
+
+from collections.abc import Callable
+from copy import copy
+from math import sqrt
 
 from fireboost_sim.plant.network import ROOT_STEP, SprinklerCurve
 from fireboost_sim.plant.parts import Parts
+from fireboost_sim.plant.stores import RiserPipes, Vessel
+from fireboost_sim.plant.supply import Supply
+from fireboost_sim.site.riser import CRACKS_AT
 
-ATMOSPHERE_KPA = 101.325
-PIPE_GIVE_L_PER_KPA = 0.0002  # some 30 L of plastic pipe, which swells a little
 BALANCE_LPM = 0.002  # how closely a step must conserve water
-IDLE_DRAG_SPEED = 0.2  # a stopped pump still holds back a tank that stands above it
-REPRIME_L = 5.0  # a pump that ran dry picks up again once the tank holds this much
+RISER_RELIEF_LPM_PER_KPA = 0.1  # a small valve, for the water's expansion
+MOST_COAST = 4.0  # times a head's steady flow: the water's momentum cannot empty the pipe under a head
+WARMS_K_PER_S = 0.02
 
 
 class Water:
-    """Each step solves for the pressure at its end (backward Euler), so it is stable with any vessel."""
+    """Each step solves for the pressures at its end (backward Euler), so it is stable with any vessel."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
+        self.supply = Supply(parts)
+        self.vessel = Vessel(parts.vessel_l, parts.precharge_kpa, parts.everyday_kpa)
+        self.pipes = RiserPipes(parts.pipes_l, parts.pipes_give_l_per_kpa)
         self.pressure_kpa = parts.everyday_kpa
-        self.tank_l = parts.tank_l
-        self.level_kpa = parts.lowest_level_kpa + parts.level_kpa_per_l * self.tank_l
-        self.primed = True
+        self.riser_kpa = parts.charged_kpa
 
         # What valves and faults set. Each K is in L/min per root bar.
         self.heads: SprinklerCurve | None = None
         self.taps_k = 0.0  # after the meter and the priority valve
-        self.drain_k = 0.0  # after the flow switch: the test valve and the manual outlet
-        self.back_k = 0.0  # back through the check valve
-        self.head_ratio = 1.0  # of the pump's pressure when sound
-        self.vessel_l = parts.vessel_l
-        self.trapped_air_l = 0.0  # at atmospheric pressure
-        self.refill_lpm = parts.refill_lpm
+        self.drain_k = 0.0  # from the riser: the test valve, the manual outlet and leaks
+        self.back_k = 0.0  # back through the pump's check valve
+        self.riser_open = True  # the stop valve
+        self.riser_checked = parts.riser_check_kpa > 0  # water cannot come back
+        self.warming_to_k = 0.0
 
-        self.pump_lpm = 0.0
-        self.sprinkler_lpm = 0.0
-        self.taps_lpm = 0.0
-        self.switch_lpm = 0.0  # negative while trapped air pushes water back
-        self.relief_lpm = 0.0
+        self.pump_lpm = self.sprinkler_lpm = self.taps_lpm = self.relief_lpm = 0.0
+        self.switch_lpm = 0.0  # into the riser; negative while trapped air pushes water back
+        self.riser_relief_lpm = 0.0
+        self._tee_kpa = self.pressure_kpa
+        self._minutes = self._vessel_before_l = self._riser_before_l = 0.0
+        self._follows = self._coasting_lpm = 0.0
+
+    def twin(self) -> "Water":
+        twin = copy(self)
+        twin.supply, twin.vessel, twin.pipes = copy(self.supply), copy(self.vessel), copy(self.pipes)
+        return twin
 
     def step(self, dt_s: float, speed: float) -> None:
         """`speed` is the pump's, as a share of its test speed."""
-        parts = self._parts
-        minutes = dt_s / 60
-        before_kpa = self.pressure_kpa
-        shutoff_kpa = -inf
-        if self.primed:
-            shutoff_kpa = self.head_ratio * parts.pump.a * speed * speed + self.level_kpa
-        open_k = self.taps_k + self.drain_k + self.back_k
-        if open_k or self.heads is not None or shutoff_kpa > before_kpa or before_kpa > parts.relief_kpa:
-            root = self._balance(minutes, speed, shutoff_kpa, open_k / 10)
-            air_l = self.trapped_air_l * ATMOSPHERE_KPA
-            squeezed_l = air_l / (before_kpa + ATMOSPHERE_KPA) - air_l / (self.pressure_kpa + ATMOSPHERE_KPA)
-            self.taps_lpm = self.taps_k * root / 10
-            self.switch_lpm = self.sprinkler_lpm + self.drain_k * root / 10 + squeezed_l / minutes
-            self.tank_l += (self.back_k * root / 10 - self.pump_lpm) * minutes
+        supply, self._minutes = self.supply, dt_s / 60
+        supply.turn(speed, self.pump_lpm)
+        riser_stirs = self.heads is not None or self.drain_k or self.pipes.warmed_k != self.warming_to_k
+        riser_stirs = riser_stirs or self.riser_relief_lpm
+        vessel_stirs = self.taps_k or self.back_k or supply.shutoff_kpa > self.pressure_kpa or self.relief_lpm
+        if riser_stirs or vessel_stirs or not self.vessel.settled or self._pushes_into_riser():
+            self._move(dt_s, bool(riser_stirs))
         else:
-            self.pump_lpm = self.sprinkler_lpm = self.taps_lpm = self.switch_lpm = self.relief_lpm = 0.0
-        if self.tank_l < parts.tank_l:
-            self.set_tank(min(parts.tank_l, self.tank_l + self.refill_lpm * minutes))
+            self.pump_lpm = self.sprinkler_lpm = self.taps_lpm = self.switch_lpm = 0.0
+        back_lpm = self.back_k * sqrt(self.pressure_kpa) / 10 if self.back_k else 0.0
+        supply.draw(self._minutes, self.pump_lpm - back_lpm)
 
-    def set_tank(self, tank_l: float) -> None:
+    def _move(self, dt_s: float, riser_stirs: bool) -> None:
+        pipes, vessel_kpa, riser_kpa = self.pipes, self.pressure_kpa, self.riser_kpa
+        self._vessel_before_l = self.vessel.holds(vessel_kpa)[0]
+        self._riser_before_l = pipes.holds(riser_kpa)[0]
+        self.vessel.exchange_heat(dt_s, self._vessel_before_l, vessel_kpa)
+        if pipes.warmed_k != self.warming_to_k:
+            most_k = WARMS_K_PER_S * dt_s
+            pipes.warmed_k = min(max(self.warming_to_k, pipes.warmed_k - most_k), pipes.warmed_k + most_k)
+        # The water's inertia: the heads' flow follows its steady value with a lag.
+        self._follows = dt_s / (dt_s + self.heads.lag_s) if self.heads is not None else 0.0
+        self._coasting_lpm = (1 - self._follows) * self.sprinkler_lpm
+
+        # The check valve most likely stays as it was. If the answer says otherwise, the other one holds.
+        if self.riser_open and (self.switch_lpm > 0 or not self.riser_checked):
+            _solve(self._joined, riser_kpa)
+            if self.switch_lpm < 0 and self.riser_checked:
+                self._part(vessel_kpa, riser_kpa, True)
+        else:
+            self._part(self._tee_kpa, riser_kpa, riser_stirs)
+            if self._pushes_into_riser():
+                _solve(self._joined, riser_kpa)
+
+    def _pushes_into_riser(self) -> bool:
+        opens_kpa = self.riser_kpa + CRACKS_AT * self._parts.riser_check_kpa
+        return self.riser_open and self._tee_kpa > opens_kpa + 0.01
+
+    def _part(self, tee_kpa: float, riser_kpa: float, riser_stirs: bool) -> None:
+        """With no flow between the vessel's side and the riser."""
+        self.riser_kpa, self.sprinkler_lpm = riser_kpa, 0.0
+        if riser_stirs:
+            _solve(self._riser_takes, riser_kpa)
+        self.switch_lpm = 0.0
+        _solve(self._vessel_lacks, tee_kpa)
+
+    # Each of these takes a pressure and sets what follows from it. It returns the flow by which that is out of
+    # balance, and that flow's slope against the pressure.
+
+    def _riser_takes(self, kpa: float) -> tuple[float, float]:
+        held_l, slope = self.pipes.holds(kpa)
+        root = sqrt(kpa)
+        lpm = (held_l - self._riser_before_l) / self._minutes + self.drain_k * root / 10
+        per_root, heads = self.drain_k / 10, self.heads
+        self.riser_kpa, self.sprinkler_lpm, self.riser_relief_lpm = kpa, 0.0, 0.0
+        if heads is not None:
+            index = int(root / ROOT_STEP)
+            below_lpm = heads[index]
+            steepness = (heads[index + 1] - below_lpm) / ROOT_STEP
+            steady_lpm = below_lpm + steepness * (root - index * ROOT_STEP)
+            if self._coasting_lpm < MOST_COAST * steady_lpm:
+                self.sprinkler_lpm = self._follows * steady_lpm + self._coasting_lpm
+                per_root += self._follows * steepness
+            else:
+                self.sprinkler_lpm = (self._follows + MOST_COAST) * steady_lpm
+                per_root += (self._follows + MOST_COAST) * steepness
+        slope = slope / self._minutes + per_root / (2 * root + 1e-9)
+        if kpa > self._parts.relief_kpa and self._parts.riser_check_kpa:
+            self.riser_relief_lpm = RISER_RELIEF_LPM_PER_KPA * (kpa - self._parts.relief_kpa)
+            slope += RISER_RELIEF_LPM_PER_KPA
+        return lpm + self.sprinkler_lpm + self.riser_relief_lpm, slope
+
+    def _vessel_lacks(
+        self, tee_kpa: float, riser_lpm: float = 0.0, riser_slope: float = 0.0
+    ) -> tuple[float, float]:
         parts = self._parts
-        if tank_l <= 0:
-            tank_l, self.primed = 0.0, False
-        elif tank_l >= REPRIME_L or tank_l >= parts.tank_l:
-            self.primed = True
-        self.tank_l, self.level_kpa = tank_l, parts.lowest_level_kpa + parts.level_kpa_per_l * tank_l
+        root = sqrt(tee_kpa) if tee_kpa > 0 else 0.0
+        self._tee_kpa, self.taps_lpm = tee_kpa, self.taps_k * root / 10
+        metered_lpm = self.taps_lpm + riser_lpm
+        metered_slope = riser_slope + self.taps_k / (20 * root + 1e-9)
+        meter_kpa_per_lpm = parts.meter_loss * abs(metered_lpm)
+        kpa = tee_kpa + meter_kpa_per_lpm * metered_lpm
+        self.pressure_kpa = kpa = kpa if kpa > 0 else 0.0
+        held_l, slope = self.vessel.holds(kpa)
+        self.pump_lpm, pump_slope = self.supply.gives(kpa)
+        lpm = (held_l - self._vessel_before_l) / self._minutes + metered_lpm - self.pump_lpm
+        slope = slope / self._minutes + pump_slope
+        if self.back_k:
+            lpm += self.back_k * sqrt(kpa) / 10
+            slope += self.back_k / (20 * sqrt(kpa) + 1e-9)
+        self.relief_lpm = 0.0
+        if kpa > parts.relief_kpa:
+            self.relief_lpm = parts.relief_lpm_per_kpa * (kpa - parts.relief_kpa)
+            slope += parts.relief_lpm_per_kpa
+        return lpm + self.relief_lpm, metered_slope + slope * (1 + 2 * meter_kpa_per_lpm * metered_slope)
 
-    def pump_kpa(self, flow_lpm: float, speed: float, head_ratio: float) -> float:
-        """At the vessel, in the steady state."""
-        head_kpa = head_ratio * self._parts.pump.head_kpa(flow_lpm, speed)
-        return head_kpa + self.level_kpa - self._parts.suction_loss * flow_lpm**2
+    def _joined(self, riser_kpa: float) -> tuple[float, float]:
+        """The riser's pressure gives its flow, and the losses on the way give the vessel's pressure."""
+        parts = self._parts
+        lpm, slope = self._riser_takes(riser_kpa)
+        self.switch_lpm, tee_kpa, tee_slope = lpm, riser_kpa, 1.0
+        if self.riser_checked:
+            tee_kpa += parts.riser_check_kpa * parts.valve_opening(lpm)
+            if 0 < lpm < parts.valves_open_lpm:
+                tee_slope += parts.riser_check_kpa * (1 - CRACKS_AT) / parts.valves_open_lpm * slope
+        lacks_lpm, lacks_slope = self._vessel_lacks(tee_kpa, lpm, slope / tee_slope)
+        return lacks_lpm, lacks_slope * tee_slope
 
-    def _drag(self, speed: float, spare_kpa: float) -> tuple[float, float]:
-        """The pump and its suction pipe lose b Q + c Q^2 of their shut-off pressure."""
-        pump, suction_loss = self._parts.pump, self._parts.suction_loss
-        if speed < IDLE_DRAG_SPEED:
-            speed = IDLE_DRAG_SPEED
-        b, c = -self.head_ratio * pump.b * speed, -self.head_ratio * pump.c
-        if c < 0:  # a curve that flattens goes on from its last point at its mean slope
-            last_lpm = pump.max_flow_lpm * speed
-            if spare_kpa > (b + (c + suction_loss) * last_lpm) * last_lpm:
-                return b + c * last_lpm, suction_loss
-        return b, c + suction_loss
 
-    def _balance(self, minutes: float, speed: float, shutoff_kpa: float, open_lpm_per_root: float) -> float:
-        """Sets the new pressure and returns its root, in which the outlets are nearly linear.
+def _solve(excess: Callable[[float], tuple[float, float]], kpa: float) -> None:
+    """Ends with a call at the pressure that balances it, or at none.
 
-        Newton's method, kept inside a bracket. This is the simulator's hottest code, hence its one piece.
-        """
-        parts, heads = self._parts, self.heads
-        precharge_kpa, relief_kpa = parts.precharge_kpa, parts.relief_kpa
-        vessel_gas = self.vessel_l * (precharge_kpa + ATMOSPHERE_KPA)  # Boyle: volume x absolute pressure
-        trapped_gas = self.trapped_air_l * ATMOSPHERE_KPA
-        kpa = self.pressure_kpa
-        low, root, high = 0.0, sqrt(kpa), sqrt(shutoff_kpa if shutoff_kpa > kpa else kpa)
-        held_before_l = None
-        for _ in range(60):
-            absolute_kpa = kpa + ATMOSPHERE_KPA
-            if kpa > precharge_kpa:
-                gas, held_l = trapped_gas + vessel_gas, self.vessel_l
-            else:
-                gas, held_l = trapped_gas, 0.0
-            held_l += PIPE_GIVE_L_PER_KPA * kpa - gas / absolute_kpa
-            if held_before_l is None:
-                held_before_l = held_l
-            per_kpa = (PIPE_GIVE_L_PER_KPA + gas / (absolute_kpa * absolute_kpa)) / minutes
-            per_root = open_lpm_per_root
-            pump_lpm = sprinkler_lpm = relief_lpm = 0.0
-            if shutoff_kpa > kpa:
-                drag_b, drag_c = self._drag(speed, shutoff_kpa - kpa)
-                steepness = sqrt(abs(drag_b * drag_b + 4 * drag_c * (shutoff_kpa - kpa))) + 1e-9
-                pump_lpm = 2 * (shutoff_kpa - kpa) / (drag_b + steepness)
-                per_kpa += 1 / steepness
-            if heads is not None:
-                index = int(root / ROOT_STEP)
-                below_lpm = heads[index]
-                slope = (heads[index + 1] - below_lpm) / ROOT_STEP
-                sprinkler_lpm = below_lpm + slope * (root - index * ROOT_STEP)
-                per_root += slope
-            if kpa > relief_kpa:
-                relief_lpm = parts.relief_lpm_per_kpa * (kpa - relief_kpa)
-                per_kpa += parts.relief_lpm_per_kpa
-            leaving_lpm = open_lpm_per_root * root + sprinkler_lpm + relief_lpm
-            excess_lpm = (held_l - held_before_l) / minutes + leaving_lpm - pump_lpm
-            if -BALANCE_LPM < excess_lpm < BALANCE_LPM:
-                break
-            if excess_lpm > 0:
-                high = root
-            else:
-                low = root
-            root -= excess_lpm / (per_root + 2 * root * per_kpa + 1e-9)
-            if not low < root < high:
-                root = (low + high) / 2
-            kpa = root * root
-        self.pressure_kpa, self.pump_lpm = kpa, pump_lpm
-        self.sprinkler_lpm, self.relief_lpm = sprinkler_lpm, relief_lpm
-        return root
+    Newton's method inside a bracket, on the pressure's root, in which the outlets are nearly linear.
+    """
+    low, high, root = -1.0, 1e3, sqrt(kpa) if kpa > 0 else 0.0
+    for _ in range(60):
+        lpm, slope = excess(root * root)
+        if -BALANCE_LPM < lpm < BALANCE_LPM or (lpm > 0 and not root):
+            return
+        if lpm > 0:
+            high = root
+        else:
+            low = root
+        tried = root - lpm / (2 * root * slope) if root else 1.0
+        if tried > 2 * root + 1:
+            tried = 2 * root + 1
+        if tried <= 0 and low < 0:
+            root = 0.0
+        else:
+            root = tried if low < tried < high else (max(low, 0.0) + high) / 2

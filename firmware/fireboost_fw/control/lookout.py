@@ -1,0 +1,147 @@
+"""Suspects a fire that the switches may have missed, or may lose again. It can only add to the kernel's demand.
+
+A suspicion is a probe: the taps shut and the pump goes to fire speed. Either the flow stops and the pressure
+comes up, or a switch sees the head, or the flow goes on and is taken for one.
+"""
+
+from math import sqrt
+
+from .. import events, faults
+from ..settings import Settings
+from ..signals import DriveStatus
+from .health import Health
+from .hydraulics import Pump
+from .kernel import Kernel
+from .sensors import Readings
+from .timer import lasted
+
+# Shares of one head's flow.
+SUDDEN = 0.55  # a draw that grows by this much at once may be a head
+FLOWING = 0.4  # behind shut taps, this much is one
+UNDER_TEST = 0.2  # beyond the installer's outlet, with the flow switch closed
+CREEP_PER_MS = 0.00004  # taps that open one after another are no head
+
+KEEP_SHARE = 0.7  # of the everyday pressure: below it, a head may give too little for any switch or meter
+BLIP_MS = 800  # a flow switch that opens again sooner was only knocked
+LEAST_PROBE_MS = 12_000  # before it is called a fire: a motorised valve may take 10 s
+STEADY_KPA_PER_S = 3.0  # trapped air takes water only while the pressure rises,
+FILLING_MS = 10_000  # and is given this much longer
+
+
+class Lookout:
+    def __init__(
+        self, settings: Settings, pump: Pump, readings: Readings, health: Health, kernel: Kernel
+    ) -> None:
+        self._settings, self._pump, self._readings = settings, pump, readings
+        self._health, self._kernel = health, kernel
+        self._keep_kpa = KEEP_SHARE * settings.set_kpa
+        self._longest_ms = max(LEAST_PROBE_MS, 3 * settings.valve_travel_ms // 2 + 2000)
+        self._probe_ms = self._flow_ms = self._sudden_ms = self._starved_ms = self._reopening_ms = 0
+        self._taps_lpm = 0.0  # the draw that is taken to be taps
+        self._signalled = self._metered = False  # during this probe
+        self.suspect = False
+        self.starved = False  # it began for want of pressure
+
+    def step(self, dt_ms: int, drive: DriveStatus, serving: bool, outlet_k: float, attended: bool) -> None:
+        """`serving` is everyday running. `outlet_k` is a test's own outlet, and `attended` an installer's."""
+        kernel = self._kernel
+        if kernel.latched or kernel.stopped:
+            self.suspect, self._taps_lpm, self._reopening_ms = False, 0.0, 0
+            return
+        draw_lpm = self._draw_lpm(drive, outlet_k) if self._readings.quick_lpm else 0.0
+        heard = kernel.signal and not (outlet_k and kernel.excused)
+        self._flow_ms = lasted(self._flow_ms, heard and kernel.flow.signals, dt_ms)
+        signalled = self._flow_ms > BLIP_MS or (heard and kernel.riser.signals)
+        if self.suspect:
+            self._signalled = self._signalled or signalled
+            self._probe(dt_ms, drive, draw_lpm)
+            return
+        self.starved = serving and self._is_starved(dt_ms, drive)
+        if self._is_sudden(dt_ms, draw_lpm, attended) or self.starved or signalled:
+            self.suspect, self._signalled, self._metered = True, signalled, False
+            self._probe_ms = self._sudden_ms = self._starved_ms = 0
+
+    def _draw_lpm(self, drive: DriveStatus, outlet_k: float) -> float:
+        """What the open outlets would draw at the everyday pressure: their size, whatever the pump does."""
+        readings, set_kpa = self._readings, self._settings.set_kpa
+        pressure_kpa = readings.pressure_kpa
+        if not readings.pressure_ok:
+            pressure_kpa = self._pump.pressure_kpa(drive.frequency_hz, readings.quick_lpm)
+        draw_lpm = readings.quick_lpm * sqrt(set_kpa / max(pressure_kpa, 0.2 * set_kpa))
+        return draw_lpm - 1.15 * outlet_k * sqrt(set_kpa / 100.0) if outlet_k else draw_lpm
+
+    def _is_starved(self, dt_ms: int, drive: DriveStatus) -> bool:
+        readings, settings = self._readings, self._settings
+        starved = (
+            readings.pressure_ok
+            and readings.pressure_kpa < self._keep_kpa
+            and readings.quick_lpm > FLOWING * settings.head_lpm
+            and readings.rise_kpa_per_s < STEADY_KPA_PER_S
+            and drive.online
+            and drive.frequency_hz > 0.9 * min(settings.rated_hz, drive.limit_hz or settings.rated_hz)
+        )
+        self._starved_ms = lasted(self._starved_ms, starved, dt_ms)
+        return self._starved_ms > 300
+
+    def _is_sudden(self, dt_ms: int, draw_lpm: float, attended: bool) -> bool:
+        settings, kernel = self._settings, self._kernel
+        if attended:
+            # The installer turns the outlet and the taps, so only what the test does not explain counts.
+            self._taps_lpm = 0.0
+            self._sudden_ms = lasted(self._sudden_ms, draw_lpm > SUDDEN * settings.head_lpm, dt_ms)
+            return self._sudden_ms > 1500 or (
+                kernel.flow.signals and draw_lpm > UNDER_TEST * settings.head_lpm
+            )
+        if self._reopening_ms > 0:
+            self._reopening_ms -= dt_ms
+        elif draw_lpm or self._taps_lpm:
+            self._taps_lpm = min(draw_lpm, self._taps_lpm + CREEP_PER_MS * settings.head_lpm * dt_ms)
+        sudden = draw_lpm > 0.0 and draw_lpm > self._taps_lpm + SUDDEN * settings.head_lpm
+        self._sudden_ms = lasted(self._sudden_ms, sudden, dt_ms)
+        wanted = settings.probe or settings.has_riser_switch or kernel.flow.overruled
+        return wanted and self._sudden_ms > 200
+
+    def _probe(self, dt_ms: int, drive: DriveStatus, draw_lpm: float) -> None:
+        readings, settings = self._readings, self._settings
+        self._probe_ms = lasted(self._probe_ms, True, dt_ms)
+        self._taps_lpm = max(self._taps_lpm, draw_lpm)
+        flowing = draw_lpm > FLOWING * settings.head_lpm
+        self._metered = self._metered or flowing
+        if self._kernel.signal:
+            return  # the kernel counts that itself
+        if not flowing and self._has_recovered(drive):
+            self._end()
+            return
+        filling = not readings.pressure_ok or readings.rise_kpa_per_s > STEADY_KPA_PER_S
+        if self._probe_ms < self._longest_ms + (FILLING_MS if filling else 0):
+            return
+        if not (flowing or self._signalled):
+            self._end()  # the pump is weak or dry, which is for others to say
+        elif settings.has_priority_valve and not self._health.has(faults.PRIORITY_VALVE):
+            self._fire()
+        elif not flowing:  # taps that cannot be shut explain a flow, which then keeps its water
+            if readings.pressure_ok and readings.pressure_kpa > self._keep_kpa:
+                self._end()
+            else:
+                self._fire()
+
+    def _has_recovered(self, drive: DriveStatus) -> bool:
+        """After a signal it takes a pressure that no open head would allow, as the meter may be dead."""
+        readings, settings = self._readings, self._settings
+        if not readings.pressure_ok:
+            return self._metered and drive.online and drive.running
+        if not self._signalled:
+            return readings.pressure_kpa > settings.set_kpa
+        shut_kpa = self._pump.pressure_kpa(
+            max(settings.fire_hz, drive.frequency_hz), 0.75 * settings.head_lpm
+        )
+        return readings.pressure_kpa > min(max(shut_kpa, settings.set_kpa), 0.88 * settings.ceiling_kpa)
+
+    def _fire(self) -> None:
+        self._health.log(events.PROBE, 1)
+        self._kernel.latch(events.BY_PROBE)
+
+    def _end(self) -> None:
+        self.suspect, self._reopening_ms = False, self._settings.valve_travel_ms + 2000
+        if not self._signalled:
+            self._health.log(events.PROBE, 0)
