@@ -33,7 +33,7 @@ def flow(point: DesignPoint, units: Units) -> Finding:
 
 
 def _flow_remedy(point: DesignPoint, units: Units) -> str:
-    need_kpa = point.highest.solution.supply_kpa
+    need_kpa = point.highest_kpa
     if need_kpa > point.held_kpa:
         return (
             f"The pump must give {units.show('pressure', need_kpa)}, and the controller holds it to "
@@ -61,7 +61,7 @@ def high_point(point: DesignPoint, units: Units) -> Finding | None:
 def wear(point: DesignPoint, units: Units) -> Finding | None:
     """The self-test would pass a pump that has lost a little head, so the design should too."""
     need, pumps = point.worst.solution, point.pumps
-    head_kpa = pumps.net_kpa(need.supply_lpm, pumps.pressure_kpa(need.supply_lpm, point.fire_hz))
+    head_kpa = pumps.net_kpa(need.supply_lpm, pumps.supply_kpa(need.supply_lpm, point.fire_hz))
     needed_kpa = pumps.net_kpa(need.supply_lpm, need.supply_kpa)
     if not 0 < needed_kpa <= head_kpa:
         return None  # `flow` says all that there is to say

@@ -53,7 +53,7 @@ def worst_load(site: Site, pumps: PumpSet, fire_hz: float, max_hz: float, most_l
     motor, ceiling_kpa, rows = pumps.motor, site.ceiling_kpa, []
     assert motor is not None
     for flow_lpm in np.linspace(0, most_lpm, FLOWS_TRIED).tolist():
-        hz = min(max_hz, pumps.hz_for(flow_lpm, ceiling_kpa) or math.inf)
+        hz = min(max_hz, pumps.hz_for(flow_lpm, ceiling_kpa - pumps.branch_loss_kpa(flow_lpm)) or math.inf)
         if site.drive.backup_wiring:
             hz = max(hz, fire_hz)  # the drive's preset knows no ceiling
         rpm, loaded_rpm = pumps.free_rpm(flow_lpm, hz), pumps.rpm(flow_lpm, hz)

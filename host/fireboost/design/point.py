@@ -66,7 +66,7 @@ class DesignPoint:
 
     @property
     def held_kpa(self) -> float:
-        """The most that the controller gives in a fire: a little under the ceiling."""
+        """The most that the controller gives in a fire, at the sensor: a little under the ceiling."""
         return HOLD_SHARE * self.ceiling_kpa
 
     def at(self, heads: tuple[str, ...], hz: float) -> DesignArea:
@@ -78,8 +78,13 @@ class DesignPoint:
 
     @cached_property
     def highest(self) -> DesignArea:
-        """Needs the highest pressure, which the ceiling may deny it."""
-        return self.search.highest_pressure()
+        """Needs the highest pressure at the sensor, which the ceiling may deny it."""
+        return self.search.highest_at_sensor(self.pumps)
+
+    @property
+    def highest_kpa(self) -> float:
+        """That pressure."""
+        return self.pumps.sensor_kpa(self.highest.solution)
 
     @cached_property
     def _hard_areas(self) -> list[DesignArea]:

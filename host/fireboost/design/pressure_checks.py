@@ -69,7 +69,7 @@ def relief(point: DesignPoint, units: Units) -> Finding:
             "relief", "unknown", "No relief valve is given.", f"Fit one (relief.setting). {advice}"
         )
     opens = f"It opens at {units.show('pressure', setting_kpa)}"
-    needed_kpa = max(point.highest.solution.supply_kpa, site.everyday_kpa)
+    needed_kpa = max(point.highest_kpa, site.everyday_kpa)
     if setting_kpa < needed_kpa:
         message = (
             f"{opens}, and would spill before the pump gave the {units.show('pressure', needed_kpa)} needed."

@@ -30,7 +30,7 @@ def _rounded_down(kpa: float, units: Units) -> float:
 
 
 def _flow(point: DesignPoint, units: Units) -> Site | None:
-    site, need_kpa = point.site, point.highest.solution.supply_kpa
+    site, need_kpa = point.site, point.highest_kpa
     if need_kpa > point.held_kpa:
         ceiling_kpa = rounded_up(PRESSURE_ROOM * need_kpa, "pressure", _pressure_step(units), units)
         return (

@@ -38,7 +38,7 @@ def _quietest_head(point: DesignPoint) -> tuple[float, str]:
 def _heads_past_a_crest(point: DesignPoint) -> list[str]:
     """Those that everyday running reaches only by a siphon, which the solver allows and air would break."""
     site = point.site
-    lift_m = min(site.everyday_kpa, point.pumps.pressure_kpa(0.0, point.rated_hz)) / KPA_PER_M
+    lift_m = point.pumps.supply_kpa(0.0, point.rated_hz, site.everyday_kpa) / KPA_PER_M
     reached = site.nodes_reached(lift_m)
     return [head.node for head in site.sprinklers if head.node not in reached]
 
@@ -74,7 +74,7 @@ def _refill_s(point: DesignPoint, ready_s: float) -> float:
     shares = (np.arange(REFILL_STEPS) + 0.5) / REFILL_STEPS
     kpa = air_kpa_l / (air_l(need.supply_kpa) + lacking_l * shares) - air_kpa(0)
     flows_lpm = np.linspace(pumps.runout_lpm(point.fire_hz), 0, REFILL_STEPS)
-    pump_lpm = np.interp(kpa, [pumps.pressure_kpa(lpm, point.fire_hz) for lpm in flows_lpm], flows_lpm)
+    pump_lpm = np.interp(kpa, [pumps.supply_kpa(lpm, point.fire_hz) for lpm in flows_lpm], flows_lpm)
     onset_kpa = point.network.static_kpa[point.network.nodes(point.worst.heads)].min()
     jets_lpm = need.sprinkler_lpm.sum()
     unspent_lpm = jets_lpm * (1 - np.sqrt(np.maximum(kpa - onset_kpa, 0) / (need.supply_kpa - onset_kpa)))

@@ -51,6 +51,19 @@ def _basis(site: Site, search: Search) -> Rows:
     return [("Basis", f"{site.rules.title[0].upper()}{site.rules.title[1:]}; {friction}; {pipe}{searched}")]
 
 
+def _loss_rows(point: DesignPoint, units: Units) -> Rows:
+    """What the parts between the pump and the supply node take, of those that the site states."""
+    site, need = point.site, point.worst.solution
+    losses_kpa = {
+        "the pump's check valve": site.need_pump().check_valve_loss_kpa,
+        "the meter": (site.sensors.meter_loss or 0.0) * need.supply_lpm**2,
+        "the riser's check valve": site.riser.check_valve_loss_kpa,
+    }
+    parts = [f"{units.show('pressure', kpa)} in {part}" for part, kpa in losses_kpa.items() if kpa]
+    reads = units.show("pressure", point.pumps.sensor_kpa(need))
+    return [("Lost on the way", f"{listed(parts)}; the sensor must read {reads}")] if parts else []
+
+
 def check_rows(point: DesignPoint, units: Units) -> Rows:
     site, need, heads = point.site, point.worst.solution, point.worst.heads
     rpm = point.pumps.rpm_for(need.supply_lpm, need.supply_kpa)
@@ -58,8 +71,10 @@ def check_rows(point: DesignPoint, units: Units) -> Rows:
     source = "from the site file" if site.fire.frequency_hz else "required, plus a margin"
     if not site.fire.frequency_hz and point.fire_hz < point.required_hz:
         source = "the highest allowed"
+    where = "the supply node" if point.pumps.branch_loss_kpa(need.supply_lpm) else "the pump"
     rows = _basis(site, point.search) + [
-        ("Worst area", f"{area_name(site, point.worst)}: needs {duty(need, units)} at the pump"),
+        ("Worst area", f"{area_name(site, point.worst)}: needs {duty(need, units)} at {where}"),
+        *_loss_rows(point, units),
         ("Required frequency", f"{point.required_hz:.1f} Hz ({rpm:.0f} rpm){stalls}"),
     ]
     if estimate := end_of_curve(point):

@@ -29,8 +29,7 @@ def pump_plot(
         _draw_test(axes, point, units)
         _draw_need(axes, point.network, units, area, top_kpa)
         if point.held_kpa < top_kpa:
-            held = units.value("pressure", point.held_kpa)
-            axes.axhline(held, color=GREY, ls="-.", lw=1, label="The controller's limit")
+            _draw_limit(axes, point, units, widest_lpm)
         _frame(axes, units, widest_lpm, top_kpa, stretched)
         figure.legend(loc="outside lower center", ncols=2)
         return inline_svg(figure, "The pump's curves over the system curve")
@@ -72,7 +71,7 @@ def _draw_pump(
         ((tested_lpm, runout_lpm), ":", ""),
     ):
         flows = np.linspace(*span, 30)
-        pressures = np.array([pumps.pressure_kpa(flow, hz) for flow in flows])
+        pressures = np.array([pumps.supply_kpa(flow, hz) for flow in flows])
         axes.plot(
             units.value("flow", flows), units.value("pressure", pressures), style, color=colour, label=label
         )
@@ -80,8 +79,15 @@ def _draw_pump(
     axes.plot(*where, "o", color=colour, zorder=5)
 
 
+def _draw_limit(axes: Axes, point: DesignPoint, units: Units, widest_lpm: float) -> None:
+    """It holds at the sensor, so at the supply it falls with the flow."""
+    flows = np.linspace(0, widest_lpm, 30)
+    held = units.value("pressure", point.held_kpa - point.pumps.branch_loss_kpa(flows))
+    axes.plot(units.value("flow", flows), held, color=GREY, ls="-.", lw=1, label="The controller's limit")
+
+
 def _draw_test(axes: Axes, point: DesignPoint, units: Units) -> None:
-    """With the tank's level and the suction's loss, as the curves have them."""
+    """With the tank's level and the losses up to the supply node, as the curves have them."""
     pump = point.site.need_pump()
     flows = pump.in_parallel * np.array(pump.test.flows_lpm)
     heads = pump.in_series * np.array(pump.test.heads_kpa) - [point.pumps.net_kpa(lpm, 0) for lpm in flows]

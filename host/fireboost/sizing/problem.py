@@ -123,17 +123,21 @@ class Problem:
         if site.pump:
             self.most_kpa = min(self.most_kpa, HOLD_SHARE * site.ceiling_kpa)
             self.least_kpa = min(self.least_kpa, self.most_kpa)
-        self._pumps = PumpSet(site, self.age_years) if site.pump and site.fire.frequency_hz else None
-        if not (self.sizing.supply_pressure_kpa or self._pumps):
+        self._pumps = PumpSet(site, self.age_years) if site.pump else None
+        if not (self.sizing.supply_pressure_kpa or (site.pump and site.fire.frequency_hz)):
             self.notes.append(
                 "Only the ceiling limits the supply pressure. To size for a pump, set supply_pressure, "
                 "or give the site a [pump] and a fire.frequency."
             )
 
     def available_kpa(self, supply_lpm: float) -> float:
+        """At the supply node, after the stated losses on the way from the pump."""
         if self._pumps is None:
             return self.most_kpa
-        return min(self.most_kpa, self._pumps.pressure_kpa(supply_lpm, self.site.fire.frequency_hz or 0.0))
+        sensor_kpa = HOLD_SHARE * self.site.ceiling_kpa
+        if hz := self.site.fire.frequency_hz:
+            sensor_kpa = min(sensor_kpa, self._pumps.pressure_kpa(supply_lpm, hz))
+        return min(self.most_kpa, sensor_kpa - self._pumps.branch_loss_kpa(supply_lpm))
 
     def needs_kpa(self, heads: Heads) -> Floats:
         """At each node; minus infinity where anything will do."""

@@ -57,7 +57,7 @@ class Search:
 
     def pumped(self, pumps: PumpSet, hz: float, ceiling_kpa: float) -> "Survey":
         flows = np.linspace(0, 2 * pumps.runout_lpm(hz) + 1, 200 if self.screen else 0)
-        pressures = np.minimum([pumps.pressure_kpa(flow, hz) for flow in flows], ceiling_kpa)
+        pressures = [pumps.supply_kpa(flow, hz, ceiling_kpa) for flow in flows]
         return Survey(
             self,
             lambda heads: pumps.crossing(self.network, heads, hz, ceiling_kpa),
@@ -73,6 +73,10 @@ class Search:
 
     def highest_pressure(self) -> DesignArea:
         return self.needs.best(lambda figures: figures.supply_kpa)
+
+    def highest_at_sensor(self, pumps: PumpSet) -> DesignArea:
+        """The meter takes more from a thirstier set, so this may be another than `highest_pressure`."""
+        return self.needs.best(lambda figures: figures.supply_kpa + pumps.branch_loss_kpa(figures.supply_lpm))
 
     def highest_speed(self, pumps: PumpSet) -> DesignArea:
         """On a steep pump curve this may be a set that needs less pressure than another, but more water."""
