@@ -25,6 +25,10 @@ _SETTINGS = {
     "sensor": ("a pressure sensor of", "pressure", "sensors.pressure_full_kpa"),
     "level": ("the tank's lowest level raised to", "length", "tank.level_m"),
     "tank": ("a tank of", "volume", "tank.volume_l"),
+    "reserve": ("the float set for a reserve of", "volume", "tank.reserve_l"),
+    "vessel": ("a vessel of", "volume", "vessel.volume_l"),
+    "riser": ("the riser switch set to", "pressure", "riser.pressure_switch_kpa"),
+    "test_valve": ("a test valve of K =", "k", "valves.test_k"),
 }
 
 
@@ -112,6 +116,8 @@ def describe(before: Site, after: Site, fire_hz: float, units: Units) -> dict[st
         said["frequency"] = f"a fire frequency of {fire_hz:g} Hz{unlimited}"
     if after.suction and after.suction != before.suction:
         said["suction"] = f"{_size(after.suction, units)} for the suction pipe"
+    if after.sensors.pulses_per_l != before.sensors.pulses_per_l:
+        said["meter"] = f"a flow meter of {after.sensors.pulses_per_l:g} pulses a litre or more"
     for kind, (words, quantity, attribute) in _SETTINGS.items():
         old, new = map(attrgetter(attribute), (before, after))
         if new != old:

@@ -4,10 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from fireboost.design import head_checks, machine_checks, pressure_checks, pump_checks, start_checks
+from fireboost.design import (
+    head_checks,
+    machine_checks,
+    part_checks,
+    pressure_checks,
+    pump_checks,
+    start_checks,
+    switch_checks,
+)
 from fireboost.design.ageing import ageing
 from fireboost.design.finding import Finding
 from fireboost.design.point import DesignPoint, design_point
+from fireboost.design.reserve import reserve
 from fireboost.output import Units
 from fireboost_sim.site import Site
 
@@ -17,8 +26,12 @@ Verdict = Literal["pass", "fail", "incomplete"]
 CHECKS: tuple[Callable[[DesignPoint, Units], Finding | None], ...] = (
     head_checks.flow,
     head_checks.high_point,
-    start_checks.detection,
+    switch_checks.detection,
+    switch_checks.flow_switch,
+    switch_checks.self_test,
     start_checks.response,
+    start_checks.refill,
+    part_checks.losses,
     head_checks.wear,
     ageing,
     head_checks.rules,
@@ -28,11 +41,14 @@ CHECKS: tuple[Callable[[DesignPoint, Units], Finding | None], ...] = (
     pressure_checks.pipe_pressure,
     pressure_checks.relief,
     pressure_checks.controller,
+    part_checks.meter,
+    part_checks.installation,
     machine_checks.motor,
     machine_checks.drive,
     machine_checks.top_speed,
     pump_checks.suction,
     pump_checks.water,
+    reserve,
     pump_checks.tested_range,
     pump_checks.curve_data,
     pump_checks.curve_shape,

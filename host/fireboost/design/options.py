@@ -9,7 +9,7 @@ import numpy as np
 from fireboost.design.changes import changed, describe, retuned, with_k, with_larger_pipes
 from fireboost.design.check import Check, check_point
 from fireboost.design.point import design_point, fire_network
-from fireboost.design.repairs import REPAIRS, to_repair
+from fireboost.design.repairs import REPAIRS, faster, repairable, to_repair
 from fireboost.output import Units
 from fireboost_sim.errors import Shortfall
 from fireboost_sim.hydraulics.search import Heads, Search
@@ -24,6 +24,7 @@ COMMON_US_K = (3.0, 4.2, 4.9, 5.6, 8.0, 11.2)
 UNASKED_OVERSPEED = 2.0  # times the rated frequency: more is offered only if the makers allow it
 # Mended without touching the hydraulics.
 BESIDE_THE_PUMP = {"drive", "tank", "sensor", "suction", "level", "everyday"}
+BESIDE_THE_PUMP |= {"reserve", "vessel", "riser", "test_valve", "meter"}
 
 
 @dataclass(frozen=True)
@@ -122,10 +123,12 @@ class _Workshop:
 
 def what_would_pass(check: Check, units: Units = Units.METRIC) -> list[Option]:
     """Fewest changes first. A failure that has no repair, as of the layout or the rules, stays in each."""
-    if not REPAIRS.keys() & check.ids("fail"):
+    if not repairable(check):
         return []
     site, workshop = check.point.site, _Workshop(check, units)
     found = [workshop.settle(site)]
+    if {"response", "refill"}.intersection(repairable(check)) and (hastened := faster(check.point)):
+        found.append(workshop.settle(hastened))
     if not (found[0] and found[0].changes.keys() <= BESIDE_THE_PUMP):
         if retuned(site).fire != site.fire:
             found.append(workshop.settle(retuned(site)))

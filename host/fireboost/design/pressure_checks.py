@@ -4,6 +4,7 @@ import math
 
 from fireboost.design.finding import Finding, Status, judged, listed, pipe_name
 from fireboost.design.point import DesignPoint
+from fireboost.design.reserve import float_height_m, keeps_reserve
 from fireboost.output import Units
 from fireboost_sim.site import Site
 from fireboost_sim.units import KPA_PER_M
@@ -83,6 +84,12 @@ def relief(point: DesignPoint, units: Units) -> Finding:
     return judged("relief", setting_kpa / max(least_kpa, 1.0) - 1, message, f"It may weep. {advice}", "warn")
 
 
+def most_everyday_kpa(point: DesignPoint) -> float:
+    """At the rated frequency, with the tank as low as the taps can draw it."""
+    height_m = float_height_m(point) if keeps_reserve(point) else 0.0
+    return point.pumps.pressure_kpa(0.0, point.rated_hz) + KPA_PER_M * height_m
+
+
 def controller(point: DesignPoint, units: Units) -> Finding | None:
     """Speaks only of a setting that the controller would refuse, or could not work with."""
     site, range_kpa = point.site, point.site.sensors.pressure_full_kpa
@@ -93,6 +100,13 @@ def controller(point: DesignPoint, units: Units) -> Finding | None:
         )
         remedy = "Fit a sensor that covers it (sensors.pressure_range), or lower fire.max_pressure."
         return Finding("controller", "fail", message, remedy, range_kpa / point.ceiling_kpa - 1)
+    if site.riser.has_switch and site.everyday_kpa > (most_kpa := most_everyday_kpa(point)):
+        message = (
+            f"The everyday pressure is {units.show('pressure', site.everyday_kpa)}, but with the tank low "
+            f"the pump gives {units.show('pressure', most_kpa)} at most at {point.rated_hz:g} Hz. "
+            "The riser switch relies on that pressure."
+        )
+        return judged("controller", most_kpa / site.everyday_kpa - 1, message, "Lower everyday.pressure.")
     if range_kpa > COARSEST_SENSOR * site.everyday_kpa:
         message = (
             f"A sensor of {units.show('pressure', range_kpa)} is too coarse to hold the everyday pressure "

@@ -2,22 +2,35 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from fireboost.design.changes import changed, one_size_up, retuned, rounded_up, with_larger_pipes
 from fireboost.design.check import Check
+from fireboost.design.filling import times_to_flow
 from fireboost.design.load import MOTORS_W, load_of, smallest_drive_w, smallest_motor, standard_motor
+from fireboost.design.part_checks import ADVISED_PULSES_PER_L
 from fireboost.design.point import DesignPoint
 from fireboost.design.pressure_checks import weakest, working_kpa
 from fireboost.design.pump_checks import ADVISED_NPSH_SPARE_KPA, npsh_kpa, stored_l
+from fireboost.design.reserve import LEAST_TAPS_SHARE, fire_need_l
+from fireboost.design.start_checks import has_slow_part, in_time
+from fireboost.design.switch_checks import SWITCH_ROOM, least_test_k, window
 from fireboost.output import Units
 from fireboost_sim.hydraulics.search import velocities_m_s
 from fireboost_sim.site import Site
+from fireboost_sim.site.fire import TOP_FREQUENCY_HZ
+from fireboost_sim.site.riser import MOST_TRIP_LPM
 from fireboost_sim.units import KPA_PER_M
 
 PRESSURE_ROOM = 1.1
 SENSOR_RANGES_KPA = (1000, 1600, 2500, 4000, 6000, 10000)
+VESSELS = {
+    Units.METRIC: (500, 300, 200, 150, 100, 80, 60, 50, 35, 24, 18, 12, 8, 5, 2),
+    Units.US: (119, 86, 62, 44, 32, 20, 14, 7, 4, 2, 1),
+}
+MOST_HASTE = 1.3  # times the fire frequency, to fill a vessel sooner
 HIGHEST_LIFT_M = 3.0  # that it is reasonable to ask of a tank's stand
 
 
@@ -41,11 +54,53 @@ def _flow(point: DesignPoint, units: Units) -> Site | None:
     return _motor(point, units) if site.motor else None
 
 
-def _everyday(point: DesignPoint, units: Units) -> Site | None:
-    site = point.site
+def _best_everyday_kpa(point: DesignPoint, units: Units) -> float:
     most_kpa = min(point.pumps.pressure_kpa(0.0, point.rated_hz), point.ceiling_kpa) / PRESSURE_ROOM
-    pressure_kpa = _rounded_down(most_kpa, units)
+    return _rounded_down(most_kpa, units)
+
+
+def _trip_lpm(site: Site) -> float:
+    return site.riser.flow_switch_trip_lpm or MOST_TRIP_LPM
+
+
+def _detection(point: DesignPoint, units: Units) -> Site | None:
+    """The riser switch in the middle of its window, or else a higher everyday pressure."""
+    site = point.site
+    if site.riser.has_switch:
+        found = window(point, _trip_lpm(site))
+        middle_kpa = (found.lowest_kpa + found.highest_kpa) / 2
+        setting_kpa = rounded_up(middle_kpa, "pressure", _pressure_step(units) / 2, units)
+        if found.lowest_kpa <= setting_kpa <= found.highest_kpa:
+            return changed(site, "riser", pressure_switch_kpa=setting_kpa)
+    pressure_kpa = _best_everyday_kpa(point, units)
     return changed(site, "everyday", pressure_kpa=pressure_kpa) if pressure_kpa > site.everyday_kpa else None
+
+
+def _test_valve(point: DesignPoint, units: Units) -> Site | None:
+    k = SWITCH_ROOM * least_test_k(point, _trip_lpm(point.site))
+    step = 0.1 if units == Units.US else 1.0
+    return changed(point.site, "valves", test_k=rounded_up(k, "k", step, units)) if k < math.inf else None
+
+
+def faster(point: DesignPoint) -> Site | None:
+    """At the least whole frequency that fills this vessel in time."""
+    site = point.site
+    for hz in range(
+        math.floor(point.fire_hz) + 1, int(min(MOST_HASTE * point.fire_hz, TOP_FREQUENCY_HZ)) + 1
+    ):
+        if in_time(times_to_flow(replace(point, fire_hz=hz))):
+            return changed(retuned(site), "fire", frequency_hz=float(hz))
+    return None
+
+
+def _vessel(point: DesignPoint, units: Units) -> Site | None:
+    """The largest common size that fills in time, since a small one makes the pump start more often."""
+    for size in VESSELS[units]:
+        site = changed(point.site, "vessel", volume_l=size / units.value("volume", 1.0))
+        smaller = site.vessel.volume_l < point.site.vessel.volume_l
+        if smaller and in_time(times_to_flow(replace(point, site=site))):
+            return site
+    return faster(point)
 
 
 def _motor(point: DesignPoint, units: Units) -> Site | None:
@@ -74,7 +129,10 @@ def _relief(point: DesignPoint, units: Units) -> Site | None:
     return changed(point.site, "relief", setting_kpa=setting_kpa)
 
 
-def _sensor(point: DesignPoint, units: Units) -> Site | None:
+def _controller(point: DesignPoint, units: Units) -> Site | None:
+    if point.ceiling_kpa <= point.site.sensors.pressure_full_kpa:
+        pressure_kpa = _best_everyday_kpa(point, units)
+        return changed(point.site, "everyday", pressure_kpa=pressure_kpa) if pressure_kpa >= 10 else None
     range_kpa = next((kpa for kpa in SENSOR_RANGES_KPA if kpa >= point.ceiling_kpa), None)
     return changed(point.site, "sensors", pressure_full_kpa=range_kpa) if range_kpa else None
 
@@ -98,26 +156,45 @@ def _water(point: DesignPoint, units: Units) -> Site | None:
     return changed(point.site, "tank", volume_l=rounded_up(stored_l(point), "volume", 10, units))
 
 
+def _reserve(point: DesignPoint, units: Units) -> Site | None:
+    site, reserve_l = point.site, rounded_up(fire_need_l(point), "volume", 10, units)
+    if reserve_l >= site.tank.volume_l:
+        volume_l = rounded_up(reserve_l / (1 - LEAST_TAPS_SHARE), "volume", 10, units)
+        site = changed(site, "tank", volume_l=volume_l)
+    return changed(site, "tank", reserve_l=reserve_l)
+
+
 # In order: what moves the operating point comes before what is sized for it.
 REPAIRS: dict[str, Callable[[DesignPoint, Units], Site | None]] = {
     "flow": _flow,
     "high_point": lambda point, units: None,
-    "detection": _everyday,
+    "detection": _detection,
     "velocity": _velocity,
+    "response": _vessel,
+    "refill": _vessel,
     "motor": _motor,
     "suction": _suction,
     "top_speed": lambda point, units: None,
     "drive": _drive,
     "pipe_pressure": _relief,
     "relief": _relief,
-    "controller": _sensor,
+    "controller": _controller,
+    "meter": lambda point, units: changed(point.site, "sensors", pulses_per_l=ADVISED_PULSES_PER_L),
+    "self_test": _test_valve,
+    "reserve": _reserve,
     "water": _water,
 }
 
 
+def repairable(check: Check) -> list[str]:
+    """The failures that have a repair. No vessel makes up for a slow valve, drive or motor."""
+    hopeless = {"response"} if has_slow_part(check.point) else set()
+    return [id for id in check.ids("fail") if id in REPAIRS and id not in hopeless]
+
+
 def to_repair(check: Check, before: Site) -> list[str]:
     """What fails; and a motor and its drive are chosen if they can be, as no design works without them."""
-    point, wanted = check.point, set(check.ids("fail"))
+    point, wanted = check.point, set(repairable(check))
     if point.pumps.curve.power_known:
         if point.site.motor is None:
             wanted.add("motor")

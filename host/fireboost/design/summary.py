@@ -6,7 +6,7 @@ from fireboost.design.estimate import end_of_curve
 from fireboost.design.finding import TITLES, listed
 from fireboost.design.options import Option
 from fireboost.design.point import DesignPoint
-from fireboost.design.repairs import REPAIRS
+from fireboost.design.repairs import repairable
 from fireboost.output import Units
 from fireboost_sim.hydraulics.network import Solution
 from fireboost_sim.hydraulics.search import DesignArea, Search, lowest_on_the_way, velocities_m_s
@@ -126,7 +126,7 @@ def option_text(option: Option) -> str:
 def options_note(check: Check, options: list[Option]) -> str:
     """What the options leave, or why there are none."""
     failures = check.ids("fail")
-    if left := [id for id in failures if id not in REPAIRS]:
+    if left := [id for id in failures if id not in repairable(check)]:
         return f"No changes were tried for {_titles(left)}: follow the remedy there."
     if failures == ["high_point"] and not options:
         return "None of the changes that were tried clears the high point: follow the remedy there."
