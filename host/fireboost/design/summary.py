@@ -6,7 +6,7 @@ from fireboost.design.estimate import end_of_curve
 from fireboost.design.finding import TITLES, listed
 from fireboost.design.options import Option
 from fireboost.design.point import DesignPoint
-from fireboost.design.repairs import REPAIRS
+from fireboost.design.repairs import repairable
 from fireboost.output import Units
 from fireboost_sim.hydraulics.network import Solution
 from fireboost_sim.hydraulics.search import DesignArea, Search, lowest_on_the_way, velocities_m_s
@@ -51,6 +51,19 @@ def _basis(site: Site, search: Search) -> Rows:
     return [("Basis", f"{site.rules.title[0].upper()}{site.rules.title[1:]}; {friction}; {pipe}{searched}")]
 
 
+def _loss_rows(point: DesignPoint, units: Units) -> Rows:
+    """What the parts between the pump and the supply node take, of those that the site states."""
+    site, need = point.site, point.worst.solution
+    losses_kpa = {
+        "the pump's check valve": site.need_pump().check_valve_loss_kpa,
+        "the meter": (site.sensors.meter_loss or 0.0) * need.supply_lpm**2,
+        "the riser's check valve": site.riser.check_valve_loss_kpa,
+    }
+    parts = [f"{units.show('pressure', kpa)} in {part}" for part, kpa in losses_kpa.items() if kpa]
+    reads = units.show("pressure", point.pumps.sensor_kpa(need))
+    return [("Lost on the way", f"{listed(parts)}; the sensor must read {reads}")] if parts else []
+
+
 def check_rows(point: DesignPoint, units: Units) -> Rows:
     site, need, heads = point.site, point.worst.solution, point.worst.heads
     rpm = point.pumps.rpm_for(need.supply_lpm, need.supply_kpa)
@@ -58,8 +71,10 @@ def check_rows(point: DesignPoint, units: Units) -> Rows:
     source = "from the site file" if site.fire.frequency_hz else "required, plus a margin"
     if not site.fire.frequency_hz and point.fire_hz < point.required_hz:
         source = "the highest allowed"
+    where = "the supply node" if point.pumps.branch_loss_kpa(need.supply_lpm) else "the pump"
     rows = _basis(site, point.search) + [
-        ("Worst area", f"{area_name(site, point.worst)}: needs {duty(need, units)} at the pump"),
+        ("Worst area", f"{area_name(site, point.worst)}: needs {duty(need, units)} at {where}"),
+        *_loss_rows(point, units),
         ("Required frequency", f"{point.required_hz:.1f} Hz ({rpm:.0f} rpm){stalls}"),
     ]
     if estimate := end_of_curve(point):
@@ -111,7 +126,7 @@ def option_text(option: Option) -> str:
 def options_note(check: Check, options: list[Option]) -> str:
     """What the options leave, or why there are none."""
     failures = check.ids("fail")
-    if left := [id for id in failures if id not in REPAIRS]:
+    if left := [id for id in failures if id not in repairable(check)]:
         return f"No changes were tried for {_titles(left)}: follow the remedy there."
     if failures == ["high_point"] and not options:
         return "None of the changes that were tried clears the high point: follow the remedy there."
