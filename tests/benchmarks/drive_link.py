@@ -9,20 +9,21 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
+from fireboost_sim.drives.options import ONLY_BY_POWER_OFF
 from fireboost_sim.site.drive_profile import models
 from tests.benchmarks.table import Row
 from tests.support.drive_replay import replay
-from tests.support.drive_rig import PASS_S, Rig
+from tests.support.drive_rig import PASS_S, Rig, emulator
 
 PHASES = 20
 OWN_RESTART_S = {"delta-vfd-el": 1.0, "mitsubishi-fr": 0.9}
 
 
-def delay_s(model, phase, tripped):
-    rig = Rig(model).pumping() if tripped else Rig(model).idle()
+def delay_s(model, phase, trip):
+    rig = Rig(model).pumping() if trip else Rig(model).idle()
     rig.wait(phase * PASS_S)
-    if tripped:
-        rig.drive.trip()
+    if trip:
+        rig.drive.trip(trip)
     rig.ask(71.0, reset=True)
     return rig.time_until(lambda: rig.heading_for(71.0))
 
@@ -42,12 +43,19 @@ def spread(values, unit, decimals):
     return f"mean {mean(values):.{decimals}f} {unit}, worst {max(values):.{decimals}f} {unit}"
 
 
+def after_overcurrent(model):
+    if emulator(model).setup.hold_off_s.get("overcurrent") == ONLY_BY_POWER_OFF:
+        return "never: only switching it off clears that"
+    return spread([delay_s(model, phase, "overcurrent") for phase in range(PHASES)], "s", 2)
+
+
 def measure():
     for model in models():
         starts, trips = (
-            [delay_s(model, phase, tripped) for phase in range(PHASES)] for tripped in (False, True)
+            [delay_s(model, phase, trip) for phase in range(PHASES)] for trip in (None, "overvoltage")
         )
         restart = f"the drive's own restart: {OWN_RESTART_S[model]:g} s" if model in OWN_RESTART_S else ""
         yield Row(f"Link, {model}: run and set-point delivered", spread(starts, "s", 2))
-        yield Row(f"Link, {model}: trip to running again", spread(trips, "s", 2), restart)
+        yield Row(f"Link, {model}: overvoltage trip to running again", spread(trips, "s", 2), restart)
+        yield Row(f"Link, {model}: overcurrent trip to running again", after_overcurrent(model))
         yield Row(f"Link, {model}: garbage a pass", spread(garbage_bytes(model), "B", 0))

@@ -115,6 +115,32 @@ def test_with_backup_wiring_the_terminals_alone_give_fire_speed(command, site, m
     assert drive.output_hz == 71.0
 
 
+@pytest.mark.parametrize(
+    ("model", "name", "register"), [("schneider-atv12", "tCt", 11102), ("delta-vfd-el", "02.05", 0x0205)]
+)
+@pytest.mark.parametrize("backup_wiring", [False, True])
+def test_setup_turns_the_start_lock_out_off_for_backup_wiring(
+    command, site, model, name, register, backup_wiring
+):
+    path, drive = site(model, backup_wiring=backup_wiring), make_drive(model)
+    assert (name in failed(command("check", path, drive, "--json"))) == backup_wiring
+    assert command("setup", path, drive, "--yes").status == 0
+    assert (register in drive.written) == backup_wiring
+    drive.run_terminal = True
+    switch_off_and_on(drive)
+    assert drive.energised == backup_wiring
+
+
+@pytest.mark.parametrize(("model", "name"), [("delta-ms300", "02-35"), ("invt-gd20", "P01.18")])
+def test_an_unconfirmed_start_lock_out_is_listed_and_left_on(command, site, model, name):
+    drive = make_drive(model)
+    outcome = command("setup", site(model, backup_wiring=True), drive, "--yes", "--json")
+    assert [item["confirmed"] for item in outcome.json["by_hand"] if item["name"] == name] == [False]
+    drive.run_terminal = True
+    switch_off_and_on(drive)
+    assert drive.setup.run_source == "terminal" and not drive.energised
+
+
 @pytest.mark.parametrize(("named", "real"), list(itertools.permutations(models(), 2)))
 def test_another_model_is_never_written_to(command, site, named, real):
     drive = make_drive(real)
@@ -125,7 +151,7 @@ def test_another_model_is_never_written_to(command, site, named, real):
 def test_an_ms300_that_has_every_register_of_a_vfd_el_is_still_told_apart(command, site):
     """A real one has. The VFD-EL's ramp down would set its upper limit to 0.21 Hz."""
     drive = make_drive("delta-ms300")
-    drive.key_in(dict.fromkeys((0x0109, 0x0200, 0x0201, 0x0204, 0x0405, 0x0500), 0))
+    drive.key_in(dict.fromkeys((0x0109, 0x0200, 0x0201, 0x0204, 0x0205, 0x0405, 0x0500), 0))
     outcome = command("setup", site("delta-vfd-el"), drive, "--yes", "--json")
     assert (list(failed(outcome)), drive.written) == (["model"], set())
 
@@ -153,7 +179,7 @@ def test_writing_ends_if_a_new_run_source_starts_the_motor(command, site):
     drive.run_terminal = True
     outcome = command("setup", site("delta-vfd-el", backup_wiring=True), drive, "--yes", "--json")
     unwritten = [change["name"] for change in outcome.json["changes"] if not change["written"]]
-    assert "state" in failed(outcome) and unwritten == ["04.05", "05.00"]
+    assert "state" in failed(outcome) and unwritten == ["04.05", "05.00", "02.05"]
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,9 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "drives.md").read_text(encoding="
 
 # Every register that `drive setup` may write: each has a source for its address, unit and value.
 SOURCED = {
-    "schneider-atv12": {3103, 3104, 3105, 7010, 8401, 8413, 9001, 9002, 9602, 9622, 11410, 8504},
+    "schneider-atv12": {3103, 3104, 3105, 7010, 8401, 8413, 9001, 9002, 9602, 9622, 11102, 11410, 8504},
     "invt-gd20": {0x0001, 0x0003, 0x0004, 0x0005, 0x0006, 0x000B, 0x000C, 0x0115, 0x0E04},
-    "delta-vfd-el": {0x100, 0x101, 0x109, 0x10A, 0x200, 0x201, 0x204, 0x405, 0x500, 0x902, 0x903},
+    "delta-vfd-el": {0x100, 0x101, 0x109, 0x10A, 0x200, 0x201, 0x204, 0x205, 0x405, 0x500, 0x902, 0x903},
     "delta-ms300": {0x14, 0x15, 0x17, 0x100, 0x101, 0x10A, 0x10C, 0x10D, 0x400, 0x902, 0x903},
     "mitsubishi-fr": {1000, 1001, 1078, 1337, 1338, 1339, 9},
 }

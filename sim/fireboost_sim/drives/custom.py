@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from fireboost_sim.drives.drive import Drive, word
+from fireboost_sim.drives.drive import KEYPAD_LOCKOUT, Drive, word
 from fireboost_sim.drives.inverter import CAUSES
 from fireboost_sim.drives.modbus import ILLEGAL_VALUE, Refusal
 from fireboost_sim.drives.options import Commissioning, Quirks, Ratings, Setup, ramp_rate
@@ -59,7 +59,7 @@ class Custom(Drive):
         return {
             **self._limit_parameters(self.quirks.factory_limit_hz),
             _ADDRESS: 1, _RAMP: word(100 * self.quirks.factory_ramp_s),
-            _RUN_SOURCE: _KEYPAD, _SPEED_FROM_BUS: 0,
+            _RUN_SOURCE: _KEYPAD, _SPEED_FROM_BUS: 0, KEYPAD_LOCKOUT: 0,
         }  # fmt: skip
 
     def serial_parameters(self, address: int, baud: int) -> dict[int, int]:
@@ -69,7 +69,10 @@ class Custom(Drive):
         return {_RUN_SOURCE: self.quirks.terminal_code if terminal_run else _BUS, _SPEED_FROM_BUS: 1}
 
     def commissioned_parameters(self, plan: Commissioning) -> dict[int, int]:
-        return {**self._limit_parameters(plan.max_hz), _RAMP: word(100 * plan.ramp_s)}
+        return {
+            **self._limit_parameters(plan.max_hz),
+            _RAMP: word(100 * plan.ramp_s), KEYPAD_LOCKOUT: int(plan.start_lockout),
+        }  # fmt: skip
 
     def interpret(self) -> Setup:
         p = self.parameters
@@ -82,6 +85,7 @@ class Custom(Drive):
             run_source=self.run_source(p[_RUN_SOURCE], p[_RUN_SOURCE] == _BUS),
             speed_from_bus=bool(p[_SPEED_FROM_BUS]),
             preset_hz=self.keypad_preset_hz,
+            start_lockout=bool(p[KEYPAD_LOCKOUT]),
         )
 
     def reading_registers(self) -> dict[int, Callable[[], int]]:

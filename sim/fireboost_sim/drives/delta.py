@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal
 
-from fireboost_sim.drives.drive import Drive, word
+from fireboost_sim.drives.drive import KEYPAD_LOCKOUT, Drive, word
 from fireboost_sim.drives.modbus import ILLEGAL_FUNCTION, ILLEGAL_VALUE, Refusal
 from fireboost_sim.drives.options import Commissioning, Setup, ramp_rate
 
@@ -13,6 +13,8 @@ ADDRESS, BAUD, ON_TIMEOUT, TIMEOUT, FORMAT = range(0x0900, 0x0905)
 _STOP, _RUN, _JOG = 1, 2, 3
 _ASCII = 0  # stands for the factory's 7N2 ASCII format, whose code we did not find
 _TIMEOUT_ACTIONS: tuple[Literal["run", "stop", "trip"], ...] = ("run", "stop", "trip", "run")
+# From the manual of AutomationDirect's GS20, whose trip numbers are the MS300's. Unconfirmed for the VFD-EL.
+_HOLD_OFF_S = {"overcurrent": 5.0, "overload": 5.0}
 
 
 class _Delta(Drive):
@@ -77,7 +79,7 @@ class _Delta(Drive):
 
 class VfdEl(_Delta):
     ACCEL, DECEL, SPEED_SOURCE, RUN_SOURCE, NO_REVERSE = 0x0109, 0x010A, 0x0200, 0x0201, 0x0204
-    INPUT_MI3, PRESET = 0x0405, 0x0500
+    LOCKOUT, INPUT_MI3, PRESET = 0x0205, 0x0405, 0x0500
 
     functions = (3, 6, 8)
     read_limit = 20
@@ -91,7 +93,7 @@ class VfdEl(_Delta):
         return {
             MAXIMUM: 6000, BASE: 6000, self.ACCEL: ramp, self.DECEL: ramp,
             self.SPEED_SOURCE: 0, self.RUN_SOURCE: 0, self.NO_REVERSE: 0, self.INPUT_MI3: 0, self.PRESET: 0,
-            ADDRESS: 1, BAUD: 1, ON_TIMEOUT: 3, TIMEOUT: 0, FORMAT: _ASCII,
+            self.LOCKOUT: 1, ADDRESS: 1, BAUD: 1, ON_TIMEOUT: 3, TIMEOUT: 0, FORMAT: _ASCII,
         }  # fmt: skip
 
     def serial_parameters(self, address: int, baud: int) -> dict[int, int]:
@@ -106,6 +108,7 @@ class VfdEl(_Delta):
             MAXIMUM: word(100 * plan.max_hz + 0.499), BASE: word(100 * self.ratings.motor_hz),
             self.ACCEL: ramp, self.DECEL: ramp, self.NO_REVERSE: 1,
             self.INPUT_MI3: 1, self.PRESET: word(100 * plan.preset_hz),
+            self.LOCKOUT: int(not plan.frees_start),
         }  # fmt: skip
 
     def interpret(self) -> Setup:
@@ -120,6 +123,8 @@ class VfdEl(_Delta):
             reverse_allowed=p[self.NO_REVERSE] != 1,
             timeout_s=p[TIMEOUT] / 10,
             on_timeout=_TIMEOUT_ACTIONS[p[ON_TIMEOUT]],
+            start_lockout=p[self.LOCKOUT] != 0,
+            hold_off_s=_HOLD_OFF_S,
         )
 
     def reading_registers(self) -> dict[int, Callable[[], int]]:
@@ -173,6 +178,7 @@ class Ms300(_Delta):
             self.SPEED_SOURCE: 0, self.RUN_SOURCE: 0, self.NO_REVERSE: 0, self.PRESET: 0,
             self.STALL_ACCELERATING: stall, self.STALL_RUNNING: stall,
             ADDRESS: 1, BAUD: 96, ON_TIMEOUT: 3, TIMEOUT: 0, FORMAT: _ASCII,
+            KEYPAD_LOCKOUT: 1,  # 02-35, unconfirmed
         }  # fmt: skip
 
     def serial_parameters(self, address: int, baud: int) -> dict[int, int]:
@@ -186,6 +192,7 @@ class Ms300(_Delta):
         return {
             MAXIMUM: word(100 * plan.max_hz + 0.499), BASE: word(100 * self.ratings.motor_hz),
             self.ACCEL: ramp, self.DECEL: ramp, self.NO_REVERSE: 1, self.PRESET: word(100 * plan.preset_hz),
+            KEYPAD_LOCKOUT: int(not plan.frees_start),
         }  # fmt: skip
 
     def interpret(self) -> Setup:
@@ -203,6 +210,8 @@ class Ms300(_Delta):
             timeout_s=p[TIMEOUT] / 10,
             on_timeout=_TIMEOUT_ACTIONS[p[ON_TIMEOUT]],
             current_limit_a=stall_percent / 100 * self.ratings.drive_current_a,
+            start_lockout=bool(p[KEYPAD_LOCKOUT]),
+            hold_off_s=_HOLD_OFF_S,
         )
 
     def reading_registers(self) -> dict[int, Callable[[], int]]:

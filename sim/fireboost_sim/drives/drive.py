@@ -9,6 +9,8 @@ from fireboost_sim.drives.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Refusal,
 from fireboost_sim.drives.options import Commissioning, Quirks, Ratings, Setup
 
 BUS_VOLTS = 311.0  # 220 V mains, rectified
+# The start lock-out, 1 for on, where no source confirms its register. No request can name a negative address.
+KEYPAD_LOCKOUT = -100
 _MOST_RECORDED = 100
 
 
@@ -55,7 +57,7 @@ class Drive(Inverter, Slave, ABC):
 
     @abstractmethod
     def commissioned_parameters(self, plan: Commissioning) -> dict[int, int]:
-        """Limits, ramps, the preset speed, and running on when the bus is lost."""
+        """Limits, ramps, the preset speed, the start lock-out, and running on when the bus is lost."""
 
     @abstractmethod
     def interpret(self) -> Setup: ...

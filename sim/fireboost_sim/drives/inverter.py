@@ -40,6 +40,7 @@ class Inverter:
         self._dark_s = 0.0
         self._boot_left_s = 0.0
         self._tripped_s = 0.0
+        self._cause_gone_s = 0.0
         self._auto_resets_used = 0
         self._locked_out = False
         self._heat_time_s = -quirks.overload_s / math.log(1 - (quirks.overload / 1.5) ** 2)
@@ -80,11 +81,18 @@ class Inverter:
 
     @property
     def cause_remains(self) -> bool:
-        if self.fault == "overload":
-            too_hot = self.motor_heat > self.quirks.cool_to
-        else:
-            too_hot = self.fault == "overheat" and self.drive_heat > self.quirks.cool_to
-        return too_hot or self.held_fault is not None or not self.mains
+        if self.fault in ("overload", "overheat"):
+            heat = self.motor_heat if self.fault == "overload" else self.drive_heat
+            if heat > self.setup.cool_to.get(self.fault, self.quirks.cool_to):
+                return True
+        return self.held_fault is not None or not self.mains
+
+    @property
+    def resettable(self) -> bool:
+        """It has tripped, and a reset would clear that now."""
+        if not self.fault or self.cause_remains:
+            return False
+        return self._cause_gone_s >= self.setup.hold_off_s.get(self.fault, 0.0)
 
     def step(self, dt_s: float, current_a: float) -> None:
         self.current_a = current_a = current_a if self.energised else 0.0
@@ -118,7 +126,7 @@ class Inverter:
         if self.powered and not self.fault:
             self.fault = self.last_fault = cause
             self.trips += 1
-            self._tripped_s = 0.0
+            self._tripped_s = self._cause_gone_s = 0.0
             self.coast()
 
     def coast(self) -> None:
@@ -126,9 +134,9 @@ class Inverter:
         self.output_hz = self.current_a = 0.0
 
     def reset(self) -> None:
-        if self.fault and not self.cause_remains:
+        if self.resettable:
             self.fault = None
-            self._locked_out = self.quirks.start_lockout
+            self._locked_out = self.setup.start_lockout
 
     def shut_down(self, boot_s: float) -> None:
         """Everything in RAM is lost. It comes back `boot_s` after it has mains."""
@@ -141,7 +149,7 @@ class Inverter:
     def start_up(self) -> None:
         self.powered = True
         self._auto_resets_used = 0
-        self._locked_out = self.quirks.start_lockout or not self.setup.restarts_after_power_cut
+        self._locked_out = self.setup.start_lockout or not self.setup.restarts_after_power_cut
 
     def _follow_mains(self, dt_s: float) -> None:
         if not self.mains:
@@ -172,7 +180,8 @@ class Inverter:
     def _wait_for_reset(self, dt_s: float) -> None:
         tries, wait_s = self.setup.auto_resets or (self.quirks.auto_resets, self.quirks.auto_reset_s)
         self._tripped_s += dt_s
-        if self._auto_resets_used < tries and self._tripped_s >= wait_s and not self.cause_remains:
+        self._cause_gone_s = 0.0 if self.cause_remains else self._cause_gone_s + dt_s
+        if self._auto_resets_used < tries and self._tripped_s >= wait_s and self.resettable:
             self._auto_resets_used += 1
             self.reset()
 

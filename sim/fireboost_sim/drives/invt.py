@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fireboost_sim.drives.drive import Drive, word
+from fireboost_sim.drives.drive import KEYPAD_LOCKOUT, Drive, word
 from fireboost_sim.drives.modbus import Refusal
 from fireboost_sim.drives.options import Commissioning, Setup, ramp_rate
 
@@ -31,6 +31,7 @@ class Gd20(Drive):
             RUN_SOURCE: 0, MAXIMUM: 5000, UPPER: 5000, LOWER: 0, SPEED_SOURCE: 0, ACCEL: ramp, DECEL: ramp,
             RESTART: 0, RESET_TRIES: self.quirks.auto_resets, RESET_GAP: word(10 * self.quirks.auto_reset_s),
             ADDRESS: 1, BAUD: 4, FORMAT: 1, REPLY_DELAY: 0, TIMEOUT: 0, ON_TIMEOUT: 0,
+            KEYPAD_LOCKOUT: 1,  # P01.18, unconfirmed
         }  # fmt: skip
 
     def serial_parameters(self, address: int, baud: int) -> dict[int, int]:
@@ -42,7 +43,10 @@ class Gd20(Drive):
     def commissioned_parameters(self, plan: Commissioning) -> dict[int, int]:
         top = word(100 * plan.max_hz + 0.499)
         ramp = word(10 * plan.ramp_s * plan.max_hz / self.ratings.motor_hz)
-        return {MAXIMUM: top, UPPER: top, ACCEL: ramp, DECEL: ramp, RESTART: 1, TIMEOUT: 0, ON_TIMEOUT: 1}
+        return {
+            MAXIMUM: top, UPPER: top, ACCEL: ramp, DECEL: ramp, RESTART: 1, TIMEOUT: 0, ON_TIMEOUT: 1,
+            KEYPAD_LOCKOUT: int(not plan.frees_start),
+        }  # fmt: skip
 
     def interpret(self) -> Setup:
         p = self.parameters
@@ -59,6 +63,7 @@ class Gd20(Drive):
             on_timeout="trip" if p[ON_TIMEOUT] == 0 else "run" if p[ON_TIMEOUT] == 1 else "stop",
             auto_resets=(p[RESET_TRIES], p[RESET_GAP] / 10),
             restarts_after_power_cut=p[RESTART] == 1,
+            start_lockout=bool(p[KEYPAD_LOCKOUT]),
         )
 
     def check_parameter(self, register: int, value: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from fireboost_sim.drives.drive import Drive, word
+from fireboost_sim.drives.drive import KEYPAD_LOCKOUT, Drive, word
 from fireboost_sim.drives.modbus import ILLEGAL_VALUE, Refusal
 from fireboost_sim.drives.options import Commissioning, Setup, ramp_rate
 
@@ -35,6 +35,7 @@ class Fr(Drive):
             THERMAL: word(100 * self.ratings.drive_current_a),
             MODE_SELECT: 0, RUN_SOURCE: 0, SPEED_SOURCE: 0, START_MODE: 0,
             STATION: 0, BAUD: 192, PARITY: 2, TIMEOUT: 0, PROTOCOL: 0,
+            KEYPAD_LOCKOUT: 0,  # no source names one
         }  # fmt: skip
 
     def serial_parameters(self, address: int, baud: int) -> dict[int, int]:
@@ -48,6 +49,7 @@ class Fr(Drive):
         return {
             MAXIMUM: word(100 * plan.max_hz + 0.499), BASE: word(100 * self.ratings.motor_hz),
             ACCEL: ramp, DECEL: ramp, THERMAL: word(100 * self.ratings.motor_current_a),
+            KEYPAD_LOCKOUT: int(plan.start_lockout),
         }  # fmt: skip
 
     def interpret(self) -> Setup:
@@ -64,6 +66,7 @@ class Fr(Drive):
             timeout_s=p[TIMEOUT] / 10 if network and p[TIMEOUT] != NO_CHECK else 0.0,
             on_timeout="trip",
             motor_current_a=p[THERMAL] / 100,
+            start_lockout=bool(p[KEYPAD_LOCKOUT]),
         )
 
     def speaks_rtu(self) -> bool:

@@ -1,7 +1,11 @@
 """What an emulator is told: its ratings, how it was commissioned, and what no manual said."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
 from typing import Literal
+
+ONLY_BY_POWER_OFF = inf  # as a hold-off
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,12 @@ class Commissioning:
     preset_hz: float  # the fire speed that the preset terminal selects
     ramp_s: float = 1.5  # from 0 to the motor's rated frequency
     backup_wiring: bool = False  # RUN comes from a terminal, and only the speed from the bus
+    start_lockout: bool = False  # the installer left the start lock-out on
+
+    @property
+    def frees_start(self) -> bool:
+        """Only the sheets for backup wiring turn the lock-out off."""
+        return self.backup_wiring and not self.start_lockout
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,6 @@ class Quirks:
     cool_to: float = 0.9  # the heat below which an overload can be reset
     auto_resets: int = 0
     auto_reset_s: float = 5.0
-    start_lockout: bool = False  # RUN, if held through a reset or power-up, must open and close again
     reset_needs_bus_control: bool = False  # a drive run by its terminals ignores a reset from the bus
     terminal_code: int = 1  # the command source's value for "terminals"
     unlisted_fault_code: int = 99  # for a trip whose number we did not find
@@ -65,6 +74,10 @@ class Setup:
     current_limit_a: float | None = None
     auto_resets: tuple[int, float] | None = None  # tries, and the seconds before each
     restarts_after_power_cut: bool = True
+    start_lockout: bool = False  # RUN, if held through a reset or power-up, must open and close again
+    # By cause of trip: how long resets still fail once the cause has gone, and the heat that counts as gone.
+    hold_off_s: Mapping[str, float] = field(default_factory=dict, hash=False)
+    cool_to: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 def ramp_rate(span_hz: float, ramp_s: float) -> float:

@@ -5,14 +5,19 @@ from collections.abc import Callable
 
 from fireboost_sim.drives.drive import Drive, word
 from fireboost_sim.drives.modbus import DEVICE_FAILURE, ILLEGAL_FUNCTION, ILLEGAL_VALUE, Refusal, pack_words
-from fireboost_sim.drives.options import Commissioning, Quirks, Ratings, Setup, ramp_rate
+from fireboost_sim.drives.options import ONLY_BY_POWER_OFF, Commissioning, Quirks, Ratings, Setup, ramp_rate
 
 CMD, LFR, CMI = 8501, 8502, 8504
 TFR, HSP, LSP, RIN, FRS, ACC, DEC = 3103, 3104, 3105, 3108, 9602, 9001, 9002
 FR1, CHCF, CD1, CLI, ITH, PS2, SP2, INH = 8413, 8401, 8423, 9201, 9622, 11401, 11410, 7125
-ADD, TBR, TFO, TTO, SLL = 6001, 6003, 6004, 6005, 7010
+ADD, TBR, TFO, TTO, SLL, TCT = 6001, 6003, 6004, 6005, 7010, 11102
+_LEVEL, _TRANSITION = 0, 1  # what tCt takes for a RUN
 _MODBUS_REFERENCE, _SEPARATE, _MODBUS_COMMAND = 164, 2, 10
 _READ_WRITE, _IDENTIFY = 23, 43
+
+# As the sibling ATV11, which trips at 118% of either heat, and resets below 100% and 80%.
+_HOLD_OFF_S = {"overcurrent": ONLY_BY_POWER_OFF}
+_COOL_TO = {"overload": 100 / 118, "overheat": 80 / 118}
 
 # Each state is named by its bits in the status word.
 DISABLED, READY, SWITCHED_ON, ENABLED, QUICK_STOP, FAULT = 0x40, 0x21, 0x23, 0x27, 0x07, 0x08
@@ -48,7 +53,7 @@ class Atv12(Drive):
         rated = word(10 * self.ratings.drive_current_a)
         return {
             3102: 40, TFR: 600, HSP: 500, LSP: 0, RIN: 0, FRS: 500, ACC: 30, DEC: 30,
-            FR1: 0, CHCF: 1, CD1: self.quirks.terminal_code, PS2: 0, SP2: 0, INH: 0,
+            FR1: 0, CHCF: 1, CD1: self.quirks.terminal_code, PS2: 0, SP2: 0, INH: 0, TCT: _TRANSITION,
             CLI: word(self.quirks.current_limit * rated), ITH: rated,
             ADD: 0, TBR: 32, TFO: 3, TTO: 100, SLL: 1,
         }  # fmt: skip
@@ -64,7 +69,7 @@ class Atv12(Drive):
         return {
             TFR: max(top, 600), HSP: top, FRS: word(10 * self.ratings.motor_hz), ACC: ramp, DEC: ramp,
             ITH: word(10 * self.ratings.motor_current_a), RIN: 1, SLL: 0,
-            PS2: 1, SP2: word(10 * plan.preset_hz),
+            PS2: 1, SP2: word(10 * plan.preset_hz), TCT: _LEVEL if plan.frees_start else _TRANSITION,
         }  # fmt: skip
 
     def interpret(self) -> Setup:
@@ -88,6 +93,9 @@ class Atv12(Drive):
             on_timeout="trip" if p[SLL] else "run",
             motor_current_a=p[ITH] / 10,
             current_limit_a=p[CLI] / 10,
+            start_lockout=p[TCT] == _TRANSITION,
+            hold_off_s=_HOLD_OFF_S,
+            cool_to=_COOL_TO,
         )
 
     def speaks_rtu(self) -> bool:
@@ -96,7 +104,12 @@ class Atv12(Drive):
     def check_parameter(self, register: int, value: int) -> None:
         if register == TFR and self.energised:
             raise Refusal(DEVICE_FAILURE)
-        ranges = {HSP: (self.parameters[LSP], self.parameters[TFR]), TTO: (1, 300), ADD: (0, 247)}
+        ranges = {
+            HSP: (self.parameters[LSP], self.parameters[TFR]),
+            TTO: (1, 300),
+            ADD: (0, 247),
+            TCT: (0, 2),
+        }
         low, high = ranges.get(register, (0, 0xFFFF))
         if not low <= value <= high:
             raise Refusal(ILLEGAL_VALUE)

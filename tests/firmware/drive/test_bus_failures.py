@@ -31,7 +31,7 @@ def fights_a_fire(rig, **chances):
         if status.online:
             assert (status.frequency_hz, status.current_a) == pytest.approx((71.0, 6.3))
             assert status.running and not status.tripped and status.limit_hz == MAX_HZ
-    rig.drive.trip()
+    rig.drive.trip("overvoltage")
     rig.time_until(lambda: rig.heading_for(71.0), 6)
     assert not rig.drive.forbidden_writes
     return sum(online) / len(online)

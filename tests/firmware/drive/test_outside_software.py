@@ -89,7 +89,7 @@ def test_micropython_sends_the_same_frames_and_does_not_grow(model, tmp_path):
     rig = Rig(model).pumping()
     for fault in ("echo", "stray_zero", "noise", "late", "split", "cut"):
         rig.line.set_fault(fault, 0.2)
-        rig.drive.trip()
+        rig.drive.trip("overvoltage")
         for index in rig.passes(5):
             rig.ask(40 + index / 7, reset=True)
         rig.line.set_fault(fault, 0)

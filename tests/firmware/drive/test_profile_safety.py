@@ -1,6 +1,7 @@
 """What must hold for every drive. Each class at the end restates one drive's facts and inherits it all."""
 
 import random
+from math import inf
 
 import pytest
 
@@ -14,6 +15,8 @@ class Safety:
     run_time_registers: set[int]
     run_and_stop: set[tuple[int, int]]
     overload_code: int
+    overvoltage_code: int
+    hold_off_s = {"overcurrent": 0.0, "overload": 0.0}  # for this long the drive ignores resets
     restart_s = 0.0  # how long the drive itself takes over a reset
     recovery_s = 0.35  # the link's own share of the time from a trip to running again
     fresh_s = 0.25
@@ -115,13 +118,35 @@ class Safety:
     @pytest.mark.parametrize("phase", range(12))
     def test_clears_a_trip_promptly_and_says_what_it_was(self, rig, phase):
         rig.pumping().wait(phase * 0.05)
-        rig.drive.trip("overload")
+        rig.drive.trip("overvoltage")
         assert rig.time_until(lambda: rig.heading_for(71.0)) <= round(self.recovery_s + self.restart_s, 2)
-        assert self.overload_code in [status["fault_code"] for *_, status in rig.record]
+        assert self.overvoltage_code in [status["fault_code"] for *_, status in rig.record]
+
+    @pytest.mark.parametrize("phase", range(0, 24, 3))
+    @pytest.mark.parametrize("backup_wiring", [False, True])
+    @pytest.mark.parametrize("cause", ["overcurrent", "overload"])
+    def test_keeps_resetting_through_a_hold_off(self, cause, backup_wiring, phase):
+        rig, hold_off_s = Rig(self.model, backup_wiring=backup_wiring), self.hold_off_s[cause]
+        rig.drive.run_terminal = backup_wiring
+        rig.pumping().drive.trip(cause)
+        rig.drive.held_fault = cause
+        rig.wait(phase * 0.05)
+        rig.drive.held_fault = None
+        if hold_off_s == inf:
+            rig.wait(30)
+            rig.sent.clear()
+            rig.wait(5)
+            assert rig.status.tripped and rig.status.online and rig.drive.fault == cause
+            assert rig.writes().count(tuple(rig.values["drive"]["reset"][-1])) >= 5
+            rig.drive.shut_down(boot_s=2.0)
+            hold_off_s = 2.0
+        # A reset that came just too soon costs a whole restart, and the next one another.
+        late_s = rig.time_until(lambda: rig.heading_for(71.0)) - hold_off_s
+        assert 0 <= round(late_s, 2) <= 0.8 + 2 * self.restart_s
 
     @pytest.mark.parametrize("lost", range(10))
     def test_clears_a_trip_whichever_frame_is_lost(self, rig, lost):
-        rig.pumping().drive.trip()
+        rig.pumping().drive.trip("overvoltage")
         rig.sent.clear()
         write = rig.line.write
         rig.line.write = lambda now_s, frame: len(rig.sent) == lost + 1 or write(now_s, frame)
@@ -170,7 +195,7 @@ class Safety:
     def test_with_backup_wiring_sends_the_speed_but_never_run_or_stop(self):
         rig = Rig(self.model, backup_wiring=True)
         rig.drive.run_terminal = True
-        rig.pumping().drive.trip()
+        rig.pumping().drive.trip("overvoltage")
         rig.time_until(lambda: rig.heading_for(71.0), 2)
         rig.ask(0)
         rig.line.set_fault("reply_lost")
@@ -209,7 +234,7 @@ class Safety:
                 rig.ask(71.0, reset=True)
                 assert rig.time_until(lambda rig=rig: rig.heading_for(71.0)) <= 2.5 + self.restart_s, reply_ms
                 rig.wait(1)
-                rig.drive.trip()
+                rig.drive.trip("overvoltage")
 
     def test_shrugs_off_a_stalled_pass(self, rig):
         rig.pumping()
@@ -222,12 +247,13 @@ class Safety:
     def test_does_no_harm_in_a_storm_and_recovers_after_it(self, seed):
         rig, pick = Rig(self.model, seed=seed), random.Random(seed)
         faults = sorted(set(LINE_FAULTS) - {"write_offset"})
+        clearable = ["overvoltage", *(cause for cause, lasts_s in self.hold_off_s.items() if lasts_s < inf)]
         for _ in range(60):
             rig.line.set_fault(pick.choice(faults), pick.choice([0, 0, 0.3, 1]))
             rig.ask(pick.choice([0, 30.0, 71.0]), reset=pick.random() < 0.7)
             rig.drive.mains = pick.random() < 0.9
             if pick.random() < 0.2:
-                rig.drive.trip()
+                rig.drive.trip(pick.choice(clearable))
             if pick.random() < 0.1:
                 rig.reboot()
             for _ in rig.passes(pick.uniform(0.1, 2)):
@@ -239,7 +265,7 @@ class Safety:
             rig.line.set_fault(fault, 0)
         rig.drive.mains = True
         rig.ask(71.0, reset=True)
-        rig.wait(6)
+        rig.wait(6 + self.hold_off_s.get(rig.drive.fault, 0))
         assert rig.drive.output_hz == 71.0 and rig.status.online and rig.status.obeys
 
     def test_names_the_trip(self):
@@ -253,6 +279,8 @@ class TestAtv12(Safety):
     run_time_registers = {8501, 8502}
     run_and_stop = {(8501, 0x0F), (8501, 0x07), (8501, 0x06)}
     overload_code = 17
+    overvoltage_code = 18
+    hold_off_s = {"overcurrent": inf, "overload": 0.0}
     recovery_s = 0.5  # its reset and its start take two frames each
 
 
@@ -261,6 +289,7 @@ class TestGd20(Safety):
     run_time_registers = {0x2000, 0x2001}
     run_and_stop = {(0x2000, 1), (0x2000, 5)}
     overload_code = 11
+    overvoltage_code = 9
 
 
 class TestVfdEl(Safety):
@@ -268,6 +297,8 @@ class TestVfdEl(Safety):
     run_time_registers = {0x2000, 0x2001, 0x2002}
     run_and_stop = {(0x2000, 2), (0x2000, 1)}
     overload_code = 6
+    overvoltage_code = 2
+    hold_off_s = {"overcurrent": 5.0, "overload": 5.0}
     restart_s = 1.0
 
 
@@ -276,6 +307,8 @@ class TestMs300(Safety):
     run_time_registers = {0x2000, 0x2001, 0x2002}
     run_and_stop = {(0x2000, 0x12), (0x2000, 1)}
     overload_code = 22
+    overvoltage_code = 9
+    hold_off_s = {"overcurrent": 5.0, "overload": 5.0}
 
 
 class TestMitsubishi(Safety):
@@ -283,6 +316,7 @@ class TestMitsubishi(Safety):
     run_time_registers = {1, 8, 13}
     run_and_stop = {(8, 2), (8, 1)}
     overload_code = 0x31
+    overvoltage_code = 0x22
     restart_s = 0.9
 
 

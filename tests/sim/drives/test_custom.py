@@ -1,5 +1,6 @@
 """The generic emulator, built from each shape of profile and driven by the firmware's link."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -38,3 +39,15 @@ def test_a_custom_drive_runs_trips_and_resets(shape):
     command.reset = True
     assert run_for(6) == (True, False, 71, 4)
     assert (drive.eeprom_writes, drive.forbidden_writes) == (0, [])
+
+
+@pytest.mark.parametrize("lockout", [False, True])
+def test_a_custom_drive_can_be_given_a_start_lock_out(lockout):
+    plan = Commissioning(75, 71, backup_wiring=True)
+    drive = make_drive("custom", plan, profile=Drive(model="invt-gd20").for_board())
+    drive.key_in(drive.commissioned_parameters(replace(plan, start_lockout=lockout)))
+    drive.run_terminal = True
+    drive.trip()
+    drive.reset()
+    drive.step(0.05, 4.0)
+    assert drive.energised != lockout

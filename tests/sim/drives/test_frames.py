@@ -65,7 +65,7 @@ def test_the_frame_that_runs_an_invt_stops_a_delta():
 
 def test_delta_reset():
     drive = make_drive("delta-ms300")
-    drive.trip()
+    drive.trip("overvoltage")
     send(drive, "01 06 20 02 00 02 A2 0B")
     assert drive.fault is None
 
@@ -99,7 +99,9 @@ def test_broadcasts_are_obeyed_unanswered_and_strangers_ignored(model):
 @given(data=st.data())
 def test_no_request_breaks_a_drive(model, data):
     drive = make_drive(model, state="bus")
-    known = st.sampled_from(sorted({*drive.parameters, *drive.commands, *drive.readings}))
+    known = st.sampled_from(
+        sorted(at for at in {*drive.parameters, *drive.commands, *drive.readings} if at >= 0)
+    )
     values = st.integers(0, 20) | st.integers(0, 0xFFFF)
     writes = st.builds(lambda at, value: bytes((6, *divmod(at, 256), *divmod(value, 256))), known, values)
     others = st.builds(

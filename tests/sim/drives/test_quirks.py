@@ -35,12 +35,40 @@ def test_atv12_state_machine():
 def test_atv12_resets_on_a_rising_edge_and_remembers_the_fault():
     drive = make_drive("schneider-atv12", PLAN)
     write(drive, 8501, 0x80)
-    drive.trip()
+    drive.trip("overvoltage")
     write(drive, 8501, 0x80)
     assert (read(drive, 3201) & 0x4F, read(drive, 3206) & 4) == (0x08, 4)
     for command in (0, 0x80, 0x0F):
         write(drive, 8501, command)
-    assert (read(drive, 3201) & 0x4F, read(drive, 7121)) == (0x40, 9)
+    assert (read(drive, 3201) & 0x4F, read(drive, 7121)) == (0x40, 18)
+
+
+def test_atv12_overheated_must_cool_to_80_of_its_118_percent():
+    drive = make_drive("schneider-atv12", PLAN)
+    drive.trip("overheat")
+    for percent, fault in ((81, "overheat"), (79, None)):
+        drive.drive_heat = percent / 118
+        drive.reset()
+        assert drive.fault == fault
+
+
+@pytest.mark.parametrize(
+    ("model", "register", "value", "starts"),
+    [
+        ("schneider-atv12", 11102, 0, True), ("schneider-atv12", 11102, 1, False),
+        ("schneider-atv12", 11102, 2, True),
+        ("delta-vfd-el", 0x0205, 0, True), ("delta-vfd-el", 0x0205, 1, False),
+    ],
+)  # fmt: skip
+def test_the_lock_outs_that_have_a_register(model, register, value, starts):
+    assert read(make_drive(model), register) == 1
+    drive = make_drive(model, Commissioning(75, 71, backup_wiring=True, start_lockout=starts))
+    write(drive, register, value)
+    drive.run_terminal = True
+    drive.trip("overvoltage")
+    drive.reset()
+    run_for(drive, 1)
+    assert drive.energised == starts
 
 
 def test_atv12_limits_go_in_order_and_last_only_if_saved():
