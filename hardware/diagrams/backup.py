@@ -1,16 +1,22 @@
 """The circuit that runs the pump when the controller cannot."""
 
+from math import log
+
 from schemdraw import elements as e
 
 from fireboost_sim.site.board import Pins
-from hardware.diagrams.sheet import GREY, RED, Point, Sheet
+from hardware.diagrams.sheet import BLUE, GREY, RED, Point, Sheet
 
 TIMING_OHM, TIMING_FARAD = 270e3, 10e-6
 HOLD_S = 0.7 * TIMING_OHM * TIMING_FARAD  # the 74HC4538's pulse
+HOLD_UP_OHM, HOLD_UP_FARAD = 390e3, 10e-6
+FALLING_VOLTS = (1.5, 0.8)  # the span that parts.md allows U4's threshold
+HOLD_UP_S = tuple(HOLD_UP_OHM * HOLD_UP_FARAD * log(3.3 / volts) for volts in FALLING_VOLTS)
+FEED, CALL = 12.4, 29.4  # the uprights on either side of the switches
 
 
 def changeover(sheet: Sheet, common: Point, toward: float, name: str) -> tuple[Point, Point]:
-    """A contact of K1, dropped. Returns its NO and NC ends, which lie `toward` units across."""
+    """A contact of a dropped relay. Returns its NO and NC ends, which lie `toward` units across."""
     x, y = common
     made_when_held, made_when_dropped = (x + toward, y + 0.7), (x + toward, y - 0.7)
     sheet.wire(common, made_when_dropped, width=2.2)
@@ -70,99 +76,132 @@ def detector(sheet: Sheet) -> None:
     sheet.dots((5.0, y), (6.6, -5.6), (16.2, y), (5.8, -3.9))
 
 
-def drive_side(sheet: Sheet) -> None:
-    sheet.heading(
-        (0.8, -12.3), "2  Drive terminals: fed by the drive's own 24 V, so they work with the panel dead"
-    )
-    sheet.box((20.0, -13.2), (24.0, -26.6))
-    sheet.text((22.6, -24.0), "T1\ndrive", "center", size=13)
-    for y, name in ((-13.8, "+24 V out"), (-16.5, "RUN (forward)"), (-21.8, "PRESET speed"), (-26.0, "0 V")):
-        sheet.text((20.2, y), name)
-    sheet.wire((20.0, -13.8), (1.4, -13.8), (1.4, -23.0), color=RED)
-    (no_x, no_y), (nc_x, nc_y) = changeover(sheet, (15.6, -16.5), -1.8, "K1a")
-    sheet.wire((15.6, -16.5), (20.0, -16.5))
-    sheet.part(e.Switch(), (1.4, no_y), (9.6, no_y), "K2: RUN from the controller")
-    sheet.wire((9.6, no_y), (no_x, no_y))
-    sheet.part(e.Switch(), (1.4, -18.6), (9.6, -18.6), "S1 flow switch, pole 2")
-    sheet.part(e.Button(color=GREY, ls="--"), (1.4, -20.8), (9.6, -20.8), "S2 FIRE, pole 2 ‡")
-    sheet.part(e.Switch(color=GREY, ls="--"), (1.4, -23.0), (9.6, -23.0), "S6: closes on low pressure ‡")
-    sheet.wire((nc_x, nc_y), (9.6, nc_y), (9.6, -23.0))
-    sheet.wire((9.6, -21.8), (11.0, -21.8))
-    sheet.wire((11.0, -21.8), (11.0, -21.1))
-    _, (x, y) = changeover(sheet, (11.0, -21.1), 1.8, "K1b")
-    sheet.wire((x, y), (20.0, y))
-    sheet.wire((16.0, y), (16.0, -22.6))
-    coil(sheet, 16.0, -22.6, "K3")
-    sheet.wire((16.0, -25.6), (16.0, -26.0), (20.0, -26.0))
-    sheet.dots((1.4, no_y), (1.4, -18.6), (1.4, -20.8), (9.6, -18.6), (9.6, -20.8), (9.6, -21.8), (16.0, y))
+def hold_up(sheet: Sheet) -> None:
+    sheet.heading((26.0, -2.3), "2  Hold-up ‡: one for K2's driver, and one for Y1's")
+    pins, y = Pins(), -5.4
+    sheet.text((26.0, y - 0.7), f"GPIO {pins.run_relay} or {pins.priority_valve}")
+    sheet.part(e.ResistorIEC(), (26.0, y), (31.6, y), "R14 220 Ω")
+    sheet.part(e.Capacitor(), (31.6, y), (31.6, y - 1.8), f"C11 {HOLD_UP_FARAD * 1e6:g} µF")
+    sheet.part(e.ResistorIEC(), (35.0, y), (35.0, y - 1.8), f"R15 {HOLD_UP_OHM / 1e3:g} kΩ")
+    sheet.wire((31.6, y), (38.4, y))
+    sheet.box((38.4, y + 0.8), (41.2, y - 0.8), "U4 Schmitt\nbuffer")
+    sheet.supply((39.8, y + 0.8), "+3.3 V")
+    for point in ((31.6, y - 1.8), (35.0, y - 1.8), (39.8, y - 0.8)):
+        sheet.ground(point)
+    sheet.dots((31.6, y), (35.0, y))
+    sheet.arrow((41.2, y), (42.4, y))
+    sheet.text((42.6, y + 0.24), "to the\ndriver")
     sheet.text(
-        (0.8, -24.5),
-        "‡ Recommended, not simulated: these need no flow to start the pump.\n"
-        "Drawn for source (PNP) inputs. For sink (NPN) inputs, swap the wires at\n"
-        "the drive's +24 V and 0 V, and reverse K3 and its diode.",
+        (26.0, -9.0),
+        "A pin driven low turns the load off at once. A pin that floats,\n"
+        "as in a reset, leaves it on for 3 s or so, by when K1 has dropped.\n"
+        "The driver's 10 kΩ goes after U4, never on the pin.",
         color=GREY,
     )
 
 
-def panel_side(sheet: Sheet) -> None:
-    sheet.heading((25.6, -12.3), "3  Panel loads")
-    sheet.supply((26.6, -15.2), "+24 V")
-    sheet.wire((26.6, -15.2), (29.0, -15.2))
-    held, (x, y) = changeover(sheet, (29.0, -15.2), 1.8, "K1c")
-    sheet.arrow(held, (33.0, held[1]), RED)
-    sheet.text((33.3, held[1]), "+24 V held: K2 coil, Y2", color=RED)
-    sheet.text((33.3, held[1] + 0.55), "D11 from 0 V, cathode here", color=GREY, size=10)
-    sheet.part(e.Lamp2(), (x, y), (36.6, y))
-    sheet.text((33.7, y - 0.9), "H3 BACKUP lamp", "center")
-    sheet.ground((36.6, y))
+def rails(sheet: Sheet) -> None:
+    sheet.heading((0.8, -12.3), "3  Switches and hold relay")
+    sheet.supply((1.6, -15.0), "+24 V")
+    sheet.wire((1.6, -15.0), (3.0, -15.0))
+    held, (x, y) = changeover(sheet, (3.0, -15.0), 1.8, "K1c")
+    sheet.wire(held, (5.6, held[1]), (5.6, -13.5), color=RED)
+    sheet.arrow((5.6, -13.5), (6.8, -13.5), RED)
+    sheet.text((7.0, -13.5), "+24 V held: K2 coil, Y2", color=RED)
+    sheet.text((12.4, -13.5), "D11 from 0 V, cathode here", color=GREY, size=10)
+    sheet.part(e.FuseIEC(), (5.6, y), (9.0, y), "F2")
+    sheet.wire((x, y), (5.6, y), (5.6, -16.8))
+    sheet.part(e.FuseIEC(), (5.6, -16.8), (5.6, -18.6), "F2")
+    sheet.part(e.Lamp2(), (5.6, -18.6), (5.6, -20.6))
+    sheet.text((4.8, -19.4), "H3 BACKUP\nlamp", "right")
+    sheet.ground((5.6, -20.6))
+    sheet.wire((9.0, y), (FEED, y))
+    sheet.part(e.Button(nc=True), (FEED, y), (22.0, y), "S3 STOP, pole 2: normally closed ‡")
+    sheet.part(e.Switch(), (22.0, y), (CALL, y), "K3a: the seal ‡")
+    sheet.wire((CALL, y), (36.6, y))
+    for at, name in ((9.0, "K5"), (32.4, "K3"), (36.6, "K4 ‡")):
+        coil(sheet, at, y, name)
+        sheet.ground((at, y - 3.0))
+    sheet.text((39.0, -17.0), "On-delay timer, set to\nthe site's retard", color=GREY, size=10)
+    sheet.dots((5.6, y), (9.0, y), (FEED, y), (CALL, y), (32.4, y))
 
-    sheet.supply((26.6, -19.4), "+24 V")
-    sheet.box((25.6, -19.4), (28.6, -20.6), "Y1 priority\nvalve")
-    sheet.text((27.1, -21.0), "diode across it", "center", color=GREY, size=10)
-    sheet.wire((28.6, -20.0), (29.6, -20.0))
-    held, (x, y) = changeover(sheet, (29.6, -20.0), 1.8, "K1d")
-    sheet.arrow(held, (33.0, held[1]))
-    sheet.text((33.3, held[1]), "to its driver")
-    sheet.part(e.Switch(), (x, y), (36.6, y))
-    sheet.text((34.0, y - 0.55), "K3a", "center")
-    sheet.ground((36.6, y))
 
-    sheet.supply((26.6, -24.0), "+24 V")
-    sheet.box((25.6, -24.0), (28.6, -25.2), "H1 sounder")
-    sheet.wire((28.6, -24.6), (30.6, -24.6))
-    sheet.wire((30.6, -25.3), (30.6, -23.9))
-    sheet.arrow((30.6, -23.9), (33.0, -23.9))
-    sheet.text((33.3, -23.9), "to its driver")
-    sheet.part(e.Switch(), (30.6, -25.3), (36.6, -25.3))
-    sheet.text((33.6, -25.85), "K3b", "center")
-    sheet.ground((36.6, -25.3))
-    sheet.dots((30.6, -24.6))
-    sheet.text((25.6, -26.7), "Y1, Y2, H1 and H3 are each fed through an F2.", color=GREY, size=10)
+def switches(sheet: Sheet) -> None:
+    y, left, right = -20.0, 16.8, 25.0
+    for name, common, toward, side, upright in (
+        ("K5a", 15.6, -1.8, left, FEED),
+        ("K5b", 26.2, 1.8, right, CALL),
+    ):
+        held, dropped = changeover(sheet, (common, y), toward, name)
+        sheet.wire(held, (upright, held[1]), (upright, -15.7))
+        sheet.wire(dropped, (upright, dropped[1]), (upright, -25.0), color=BLUE)
+        sheet.wire((common, y), (side, y))
+        sheet.wire((side, y + 1.9), (side, y - 1.9))
+        sheet.dots((side, y))
+    sheet.part(e.Switch(), (left, y + 1.9), (right, y + 1.9), "S1 flow switch, pole 2")
+    sheet.part(e.Switch(), (left, y), (right, y), "S6 riser switch, pole 2 ‡")
+    sheet.part(e.Button(), (left, y - 1.9), (right, y - 1.9), "S2 FIRE, pole 2 ‡")
+
+
+def drive_side(sheet: Sheet) -> None:
+    sheet.heading((0.8, -23.2), "4  Drive terminals, on its own 24 V")
+    sheet.box((1.4, -24.2), (7.0, -32.6))
+    sheet.text((2.8, -26.4), "T1\ndrive", "center", size=13)
+    for y, name in ((-25.0, "+24 V out"), (-28.6, "RUN (forward)"), (-31.6, "PRESET speed")):
+        sheet.text((6.8, y), name, "right")
+    sheet.wire((7.0, -25.0), (FEED, -25.0), (FEED, -26.8), color=BLUE)
+    sheet.part(e.Switch(color=BLUE), (FEED, -25.0), (CALL, -25.0), "K3b")
+    sheet.part(e.Switch(color=BLUE), (FEED, -26.8), (22.0, -26.8), "K2: RUN from the controller")
+    for name, y in (("K1a", -28.6), ("K1b", -31.6)):
+        held, dropped = changeover(sheet, (18.6, y), 1.8, name)
+        sheet.wire((7.0, y), (18.6, y), color=BLUE)
+        sheet.wire(dropped, (CALL, dropped[1]), (CALL, -25.0), color=BLUE)
+        if name == "K1a":
+            sheet.wire(held, (22.0, held[1]), (22.0, -26.8), color=BLUE)
+    sheet.dots((FEED, -25.0), (CALL, -25.0), (CALL, -29.3))
+
+
+def loads(sheet: Sheet) -> None:
+    sheet.heading((31.4, -23.2), "5  Panel loads, each through an F2")
+    sheet.supply((32.4, -25.4), "+24 V")
+    sheet.box((31.4, -25.4), (34.4, -26.6), "Y1 priority\nvalve")
+    sheet.text((32.9, -27.0), "diode across it", "center", color=GREY, size=10)
+    sheet.wire((34.4, -26.0), (35.6, -26.0))
+    held, (x, y) = changeover(sheet, (35.6, -26.0), 1.8, "K1d")
+    sheet.arrow(held, (39.2, held[1]))
+    sheet.text((39.5, held[1]), "to its driver")
+    sheet.part(e.Switch(), (x, y), (43.0, y))
+    sheet.text((40.2, y - 0.55), "K3c", "center")
+    sheet.ground((43.0, y))
+
+    sheet.supply((32.4, -30.0), "+24 V")
+    sheet.box((31.4, -30.0), (34.4, -31.2), "H1 sounder")
+    sheet.wire((34.4, -30.6), (37.4, -30.6))
+    sheet.wire((37.4, -31.3), (37.4, -29.9))
+    sheet.arrow((37.4, -29.9), (39.2, -29.9))
+    sheet.text((39.5, -29.9), "to its driver")
+    sheet.part(e.Switch(), (37.4, -31.3), (43.0, -31.3))
+    sheet.text((40.2, -31.85), "K4 (K3d without it)", "center")
+    sheet.ground((43.0, -31.3))
+    sheet.dots((37.4, -30.6))
 
 
 def draw() -> Sheet:
-    sheet = Sheet("Fireboost: backup circuit", 39.0, 27.4)
-    detector(sheet)
-    drive_side(sheet)
-    panel_side(sheet)
-    sheet.heading((25.6, -2.3), "Contacts are drawn with K1 dropped")
+    sheet = Sheet("Fireboost: backup circuit", 45.0, 36.6)
+    for section in (detector, hold_up, rails, switches, drive_side, loads):
+        section(sheet)
     sheet.text(
-        (25.6, -3.3),
-        "K1 held: the heartbeat pulses.\n"
-        "K2 works RUN, the speed comes over RS-485,\n"
-        "and the flow switch's pole 2 reaches nothing.\n"
-        " \n"
-        "K1 dropped: the heartbeat is stuck high or low,\n"
-        "or the panel has no power.\n"
-        "Pole 2 works RUN, PRESET and K3.\n"
-        "K3 shuts the taps and sounds the alarm.\n"
-        "K2 and the test valve are cut off.",
+        (0.8, -34.0),
+        "Drawn with every relay dropped and the riser full. Wires join only at dots.\n"
+        "‡ Leave these out if the site has no riser switch.\n"
+        "Blue wires are on the drive's 24 V, and never join the panel's 24 V or 0 V.\n"
+        "Drawn for source (PNP) inputs. For sink (NPN) inputs, take the drive's 0 V in place of its +24 V.",
     )
     sheet.text(
-        (25.6, -8.4),
-        "On backup, STOP does nothing and only the relief\n"
-        "valve limits the pressure. To stop the pump, shut\n"
-        "the sprinkler valve or open the isolator Q1.",
+        (26.0, -34.0),
+        "On backup, only the relief valve limits the pressure, and nothing stops\n"
+        "a pump that is shut in or dry. STOP breaks the seal. If a switch still\n"
+        "signals, only the isolator Q1 stops the pump.",
         color=RED,
     )
     return sheet

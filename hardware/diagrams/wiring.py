@@ -9,11 +9,14 @@ PINS = Pins()
 LEFT, RIGHT = 16.0, 24.0  # the ESP32's sides
 CONTACTS = {
     "flow_switch": (e.Switch, "S1 flow switch, pole 1"),
-    "fire_button": (e.Button, "S2 FIRE (red)"),
-    "stop_button": (e.Button, "S3 STOP (guarded, on the door)"),
+    "fire_button": (e.Button, "S2 FIRE (red), pole 1"),
+    "stop_button": (e.Button, "S3 STOP (guarded), pole 1"),
     "smoke": (e.Switch, "S4 smoke alarm's relay *"),
-    "tank_low": (e.Switch, "S5 float: closes when low *"),
+    "tank_low": (e.Switch, "S5 float: closes at the reserve *"),
+    "riser_switch": (e.Switch, "S6 riser switch, pole 1 *"),
+    "tamper": (e.Switch, "S7 tamper: closes unless fully open *"),
 }
+HELD_UP = ("priority_valve", "run_relay")
 LOADS = {
     "priority_valve": ("Y1 priority valve *\npower shuts it", "+24 V"),
     "test_valve": ("Y2 test valve *\npower opens it", "+24 V held"),
@@ -80,7 +83,7 @@ def loads(sheet: Sheet, top: float) -> None:
         y = top - 1.7 * index
         pin(sheet, name, RIGHT, y)
         sheet.wire((RIGHT, y), (25.4, y))
-        sheet.box((25.4, y + 0.45), (28.4, y - 0.45), "driver")
+        sheet.box((25.4, y + 0.45), (28.4, y - 0.45), "driver ‡" if name in HELD_UP else "driver")
         sheet.wire((28.4, y), (32.0, y))
         sheet.box((32.0, y + 0.6), (37.0, y - 0.6), words)
         sheet.text((32.15, y), "−")
@@ -107,7 +110,7 @@ def bus(sheet: Sheet) -> None:
         sheet.wire((RIGHT, y), (28.4, y))
         sheet.text((28.55, y), terminal, size=10)
         sheet.text((26.2, y + 0.3), "10 kΩ pull-up", "center", color=GREY, size=10)
-    sheet.text((RIGHT - 0.25, -20.08), "GPIO 4", "right")
+    sheet.text((RIGHT - 0.25, -20.08), "a free GPIO §", "right")
     sheet.text((RIGHT - 0.25, -20.54), "bus_de", "right", color=GREY, size=10)
     sheet.wire((RIGHT, -20.3), (28.4, -20.3), dashed=True)
     sheet.text((26.2, -20.0), "10 kΩ pull-down", "center", color=GREY, size=10)
@@ -118,9 +121,9 @@ def bus(sheet: Sheet) -> None:
         (36.4, -16.6, "−", "D0 (−)"),
         (34.4, -20.3, "G", "common"),
     ):
-        sheet.wire((32.0, y), (x, y), (x, -25.0), color=BLUE)
+        sheet.wire((32.0, y), (x, y), (x, -28.4), color=BLUE)
         sheet.text((31.85, y), here, "right")
-        sheet.text((x, -25.35), there, "center", size=10)
+        sheet.text((x, -28.75), there, "center", size=10)
     sheet.text(
         (32.4, -17.3),
         "shielded twisted\npair and a third\ncore; shield to PE\nat the panel only",
@@ -130,41 +133,41 @@ def bus(sheet: Sheet) -> None:
 
 
 def mains(sheet: Sheet) -> None:
-    sheet.heading((19.6, -23.4), "Mains and motor: for a licensed electrician")
-    sheet.text((19.6, -26.5), "L, N", color=RED)
-    sheet.text((19.6, -27.1), "own circuit", color=GREY, size=10)
-    sheet.wire((20.7, -26.5), (22.0, -26.5), color=RED, width=2.4)
-    sheet.box((22.0, -25.7), (25.2, -27.3), "Q1 breaker,\nRCD, isolator")
-    sheet.wire((25.2, -26.5), (29.0, -26.5), color=RED, width=2.4)
-    sheet.box((29.0, -25.0), (39.6, -29.0), "T1 drive")
-    sheet.text((29.15, -26.5), "L, N", size=10)
-    sheet.text((29.15, -28.0), "RUN, PRESET, +24 V, 0 V:\nto the backup circuit †", size=10, color=GREY)
+    sheet.heading((19.6, -26.8), "Mains and motor: for a licensed electrician")
+    sheet.text((19.6, -29.9), "L, N", color=RED)
+    sheet.text((19.6, -30.5), "own circuit", color=GREY, size=10)
+    sheet.wire((20.7, -29.9), (22.0, -29.9), color=RED, width=2.4)
+    sheet.box((22.0, -29.1), (25.2, -30.7), "Q1 breaker,\nRCD, isolator")
+    sheet.wire((25.2, -29.9), (29.0, -29.9), color=RED, width=2.4)
+    sheet.box((29.0, -28.4), (39.6, -32.4), "T1 drive")
+    sheet.text((29.15, -29.9), "L, N", size=10)
+    sheet.text((29.15, -31.4), "RUN, PRESET, +24 V:\nto the backup circuit †", size=10, color=GREY)
     for x, name in ((35.4, "U"), (36.2, "V"), (37.0, "W")):
-        sheet.text((x, -28.65), name, "center", size=10)
-        sheet.wire((x, -29.0), (x, -31.6), color=RED, width=2.4)
-    sheet.circle((36.2, -32.0), 1.15, "M1 3~")
-    sheet.text((34.9, -29.8), "shielded cable;\nno switch in it", "right", color=GREY, size=10)
-    sheet.text((38.8, -28.65), "PE", "center", size=10)
-    sheet.wire((38.8, -29.0), (38.8, -35.4), (20.7, -35.4), color=GREEN, width=2.4)
-    sheet.wire((37.35, -32.0), (38.8, -32.0), color=GREEN, width=2.4)
-    sheet.text((19.6, -35.4), "PE", color=GREEN)
-    sheet.wire((26.6, -26.5), (26.6, -28.0), color=RED, width=2.4)
-    sheet.part(e.FuseIEC(color=RED), (26.6, -28.0), (26.6, -31.0))
-    sheet.text((26.1, -29.5), "F1 T2 A", "right")
-    sheet.box((25.0, -31.0), (28.2, -33.0), "G1 supply\n24 V, 2.5 A")
-    sheet.wire((26.6, -33.0), (26.6, -35.4), color=GREEN, width=2.4)
-    sheet.wire((25.0, -31.4), (22.6, -31.4))
-    sheet.supply((23.8, -31.4), "+24 V")
-    sheet.wire((25.0, -32.6), (22.6, -32.6))
-    sheet.ground((23.8, -32.6))
-    sheet.box((20.2, -31.0), (22.6, -33.0), "G2 buck\n5 V, 1 A")
-    sheet.supply((21.4, -31.0), "+5 V")
-    sheet.dots((26.6, -26.5), (38.8, -32.0), (26.6, -35.4), (23.8, -31.4), (23.8, -32.6))
+        sheet.text((x, -32.05), name, "center", size=10)
+        sheet.wire((x, -32.4), (x, -35.0), color=RED, width=2.4)
+    sheet.circle((36.2, -35.4), 1.15, "M1 3~")
+    sheet.text((34.9, -33.2), "shielded cable;\nno switch in it", "right", color=GREY, size=10)
+    sheet.text((38.8, -32.05), "PE", "center", size=10)
+    sheet.wire((38.8, -32.4), (38.8, -38.8), (20.7, -38.8), color=GREEN, width=2.4)
+    sheet.wire((37.35, -35.4), (38.8, -35.4), color=GREEN, width=2.4)
+    sheet.text((19.6, -38.8), "PE", color=GREEN)
+    sheet.wire((26.6, -29.9), (26.6, -31.4), color=RED, width=2.4)
+    sheet.part(e.FuseIEC(color=RED), (26.6, -31.4), (26.6, -34.4))
+    sheet.text((26.1, -32.9), "F1 T2 A", "right")
+    sheet.box((25.0, -34.4), (28.2, -36.4), "G1 supply\n24 V, 2.5 A")
+    sheet.wire((26.6, -36.4), (26.6, -38.8), color=GREEN, width=2.4)
+    sheet.wire((25.0, -34.8), (22.6, -34.8))
+    sheet.supply((23.8, -34.8), "+24 V")
+    sheet.wire((25.0, -36.0), (22.6, -36.0))
+    sheet.ground((23.8, -36.0))
+    sheet.box((20.2, -34.4), (22.6, -36.4), "G2 buck\n5 V, 1 A")
+    sheet.supply((21.4, -34.4), "+5 V")
+    sheet.dots((26.6, -29.9), (38.8, -35.4), (26.6, -38.8), (23.8, -34.8), (23.8, -36.0))
 
 
 def details(sheet: Sheet) -> None:
-    sheet.heading((0.8, -23.4), "Input network (each contact)")
-    y = -27.0
+    sheet.heading((0.8, -26.8), "Input network (each contact)")
+    y = -30.4
     sheet.text((0.8, y + 0.35), "contact")
     sheet.wire((0.8, y), (3.0, y))
     sheet.part(e.ResistorIEC(), (3.0, y), (3.0, y + 1.9), "1 kΩ")
@@ -177,8 +180,8 @@ def details(sheet: Sheet) -> None:
     sheet.text((8.6, y + 0.35), "GPIO", "right")
     sheet.dots((3.0, y), (6.6, y))
 
-    sheet.heading((10.0, -23.4), "Driver (each load)")
-    y = -28.2
+    sheet.heading((10.0, -26.8), "Driver (each load)")
+    y = -31.6
     sheet.text((10.0, y + 0.35), "GPIO")
     sheet.wire((10.0, y), (11.4, y))
     sheet.part(e.ResistorIEC(), (11.4, y), (11.4, y - 1.6), "10 kΩ")
@@ -196,12 +199,12 @@ def details(sheet: Sheet) -> None:
 
 
 def draw() -> Sheet:
-    sheet = Sheet("Fireboost: wiring", 41.5, 36.4)
-    sheet.box((LEFT, -3.0), (RIGHT, -21.0))
+    sheet = Sheet("Fireboost: wiring", 41.5, 41.0)
+    sheet.box((LEFT, -3.0), (RIGHT, -24.4))
     sheet.text((20.0, -7.0), "U1\nESP32\nWROOM", "center", size=13)
     sheet.supply((19.0, -3.0), "+5 V in")
     sheet.supply((21.4, -3.0), "+3.3 V out")
-    sheet.ground((20.0, -21.0))
+    sheet.ground((20.0, -24.4))
     pressure(sheet, -4.6)
     flow_meter(sheet, -10.0)
     contacts(sheet, -13.4)
@@ -210,9 +213,11 @@ def draw() -> Sheet:
     mains(sheet)
     details(sheet)
     sheet.text(
-        (0.8, -31.6),
+        (0.8, -35.0),
         "* Optional. † Only with backup wiring: see backup.svg.\n"
         "Without it, link +24 V held to +24 V, and take Y1 straight to its driver.\n"
+        "‡ With backup wiring and a riser switch, a hold-up goes before it: see backup.svg.\n"
+        "§ GPIO 4, if the site has no riser switch or moves it: see pins.md.\n"
         "The triangle is the panel's 0 V. It joins neither the drive's 0 V nor the RS-485 common.\n"
         "All contacts are volt-free and drawn at rest. Wires join only at dots.\n"
         "F2 and F3 keep a burnt or shorted cable from taking the controller down.\n"
