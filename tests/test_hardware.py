@@ -1,18 +1,24 @@
 """The drawings and tables in hardware/ say what the software does."""
 
 import re
+import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from fireboost.reports.commissioning import card_values
+from fireboost.reports.page import render
+from fireboost.settings import derive_settings
 from fireboost_fw.board import CONTACTS, OUTPUTS
+from fireboost_fw.settings import Settings
 from fireboost_sim.plant.wiring import RELAY_HOLDS_S
 from fireboost_sim.site.board import Pins, Sensors
 from fireboost_sim.site.drive_profile import models
 from hardware.diagrams import DIAGRAMS
-from hardware.diagrams.backup import HOLD_S
+from hardware.diagrams.backup import HOLD_S, HOLD_UP_S
 from hardware.sheets import sheet
+from tests.support.installer import house
 
 FOLDER = Path(__file__).parents[1] / "hardware"
 
@@ -38,8 +44,15 @@ def test_the_pin_map_is_the_site_files():
 
 def test_the_wiring_diagram_has_every_pin():
     drawn = labels(page("wiring.svg"))
-    for name, gpio in Pins().in_use().items():
+    for name, gpio in house().pins_in_use.items():
         assert drawn[drawn.index(name) - 1] == f"GPIO {gpio}"
+
+
+def test_the_ways_to_free_a_pin_for_de_are_accepted():
+    examples = re.findall(r"```toml\n(.*?)```", page("pins.md"), re.DOTALL)
+    assert examples
+    for example in examples:
+        assert {"bus_de", "riser_switch"} <= set(house(tomllib.loads(example)).pins_in_use)
 
 
 def test_the_bench_uses_the_buss_pins():
@@ -69,3 +82,46 @@ def test_the_figures_agree():
     assert 0.9 * RELAY_HOLDS_S < HOLD_S <= RELAY_HOLDS_S
     assert f"= {HOLD_S:.1f} s" in page("backup.md")
     assert f"{Sensors().pressure_zero_mv} to {Sensors().pressure_full_mv} mV" in page("parts.md")
+    site = house()
+    setting, everyday = site.riser_switch_kpa / 100, site.everyday_kpa / 100
+    assert f"{setting:g} bar, under an everyday {everyday:g}" in page("README.md")
+    assert f"`riser.retard` ({site.riser.retard_s:g} s)" in page("backup.md")
+    for name in ("riser_switch", "tamper"):
+        assert f"{name.split('_')[0]} switch as bit {CONTACTS.index(name)}" in page("bench.md")
+
+
+def test_the_hold_up_outlasts_k1_with_both_capacitors_a_tenth_out():
+    shortest, longest = HOLD_UP_S
+    assert 0.9 * shortest > 1.1 * HOLD_S
+    assert f"{shortest:.1f} to {longest:.1f} s" in page("backup.md")
+
+
+def card(edits=None):
+    site = house(edits)
+    values = card_values(site, Settings(derive_settings(site)))
+    return render("card.html", title="A house", date="today", **values)
+
+
+@pytest.mark.parametrize(
+    ("edits", "english", "thai"),
+    [
+        ({"valves.priority": False}, "The taps", "น้ำก๊อก"),
+        ({"pins.tank_low": "none"}, "fire reserve", "น้ำสำรอง"),
+        ({"pins.sounder": "none"}, "chirp", "เสียงเตือน"),
+        ({"pins.light": "none"}, "blinks", "กะพริบ"),
+        ({"riser.tamper_switch": False}, "shut, it shows", "ถ้าปิดจะแสดง"),
+        ({"riser.pressure_switch": None}, "press STOP", "ถ้าไม่หยุด"),
+        ({"drive.backup_wiring": False}, "BACKUP lamp", "ไฟ BACKUP"),
+    ],
+)
+def test_the_card_speaks_only_of_parts_that_are_fitted(edits, english, thai):
+    fitted, lacking = card(), card(edits)
+    for words in (english, thai):
+        assert words in fitted
+        assert words not in lacking
+
+
+def test_the_card_gives_the_sites_retard():
+    slow = card({"riser.retard": "20 s"})
+    assert "in 20 seconds" in slow
+    assert "ใน 20 วินาที" in slow

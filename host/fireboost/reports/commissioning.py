@@ -18,6 +18,8 @@ from fireboost.writing import write_whole
 from fireboost_fw.control.hydraulics import Pump
 from fireboost_fw.control.panel import LIGHT
 from fireboost_fw.control.signs import FIRE_HOLD_MS, STOP_HOLD_MS
+from fireboost_fw.settings import Settings
+from fireboost_sim.site import Site
 
 
 def write_record(path: Path, job: Job, record: dict[str, Any], doubts: list[Finding]) -> None:
@@ -53,15 +55,29 @@ def write_record(path: Path, job: Job, record: dict[str, Any], doubts: list[Find
             for each in (*readings_of(proof), *readings_of(proof, "top"))
         ],
         limit_a=proof["limit_a"],
-        has_valve=settings.has_priority_valve,
-        emergency_number=job.site.network and job.site.network.emergency_number,
-        has_light=job.site.pins.light is not None,
-        test_days=settings.self_test_s / 86400,
-        fire_hold_s=FIRE_HOLD_MS // 1000 + 1,  # nobody counts one second well
-        stop_hold_s=STOP_HOLD_MS // 1000,
-        lights={state: rhythm * (16 // len(rhythm)) for state, rhythm in LIGHT.items()},
+        **card_values(job.site, settings),
     )
     write_whole(path, html)
+
+
+def card_values(site: Site, settings: Settings) -> dict[str, Any]:
+    """What the card needs, so that it speaks only of the parts that this site has."""
+    pins = site.pins_in_use
+    return {
+        "has_valve": settings.has_priority_valve,
+        "has_light": "light" in pins,
+        "has_sounder": "sounder" in pins,
+        "has_float": "tank_low" in pins,
+        "has_tamper": "tamper" in pins,
+        "has_riser_switch": "riser_switch" in pins,
+        "has_backup": site.drive.backup_wiring,
+        "emergency_number": site.network and site.network.emergency_number,
+        "test_days": settings.self_test_s / 86400,
+        "retard_s": site.riser.retard_s,
+        "fire_hold_s": FIRE_HOLD_MS // 1000 + 1,  # nobody counts one second well
+        "stop_hold_s": STOP_HOLD_MS // 1000,
+        "lights": {state: rhythm * (16 // len(rhythm)) for state, rhythm in LIGHT.items()},
+    }
 
 
 def _date(found: Found) -> str:
