@@ -19,7 +19,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 COMMANDS = {
     "Start": ("demo", "init"),
     "Design": ("curve", "calc", "check", "size", "convert"),
-    "Simulate and bench": ("simulate", "campaign", "bench"),
+    "Simulate and bench": ("simulate", "prove", "campaign", "bench"),
     "Install": ("drive", "flash", "configure", "commission", "status", "log"),
 }
 

@@ -19,6 +19,7 @@ from fireboost_sim.plant import BOARD_FAULTS, Event, Plant
 from fireboost_sim.scenario import Scenario, Timeline
 from fireboost_sim.simboard import HARD_RESET, POWER_ON, SOFT_RESET, WATCHDOG_RESET, SimBoard
 from fireboost_sim.site import Site
+from fireboost_sim.site.riser import CRACKS_AT, TYPICAL_CHECK_VALVE_KPA
 
 STEP_MS = 50
 BOOT_MS = 2000
@@ -33,9 +34,18 @@ def boot_firmware(board: SimBoard, files: MemoryFiles) -> App:
     return App(board, store, store.load_settings())
 
 
-def commissioned_files(settings: dict[str, Any], self_test_at_s: float | None) -> dict[str, bytes]:
-    """The flash of a board whose pump matched the site file at commissioning."""
+def commissioned_files(
+    settings: dict[str, Any], self_test_at_s: float | None, site: Site | None = None
+) -> dict[str, bytes]:
+    """The flash of a board whose pump matched the site file at commissioning.
+
+    That measures it through its check valve, whether the `site` states that valve's loss or not.
+    """
     baseline = {term: settings[f"pump_{term}"] for term in "abc"}
+    if site and site.need_pump().check_valve_loss_kpa is None:
+        speed = settings["fire_hz"] / settings["rated_hz"]
+        baseline["a"] -= CRACKS_AT * TYPICAL_CHECK_VALVE_KPA / speed**2
+        baseline["b"] -= (1 - CRACKS_AT) * TYPICAL_CHECK_VALVE_KPA / (speed * settings["head_lpm"])
     files = MemoryFiles(formats.first_files(settings, {"baseline": baseline}))
     if self_test_at_s is not None:
         memory = Memory(files)
@@ -62,7 +72,7 @@ class Simulation:
         self.plant = Plant(site, settings["fire_hz"], settings["max_hz"], seed, scenario.variation)
         self._random = Random(f"board {seed}")
         self.board = SimBoard(self.plant, self._random)
-        self._flashed = commissioned_files(settings, scenario.self_test_at_s)
+        self._flashed = commissioned_files(settings, scenario.self_test_at_s, site)
         self.files = MemoryFiles(dict(self._flashed), self.board.stall)
         self.observer = Observer(self.plant, scenario, trace_file)
         self.app: Any = None  # None while the board is down

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from fireboost_sim.errors import InputError
 from fireboost_sim.plant import FAULTS, Event, Plant, Variation
 from fireboost_sim.site import Site, parse_toml
-from fireboost_sim.site.fields import Count, Duration, Flow, KFactor, Misplaced, Table, Text
+from fireboost_sim.site.fields import Count, Duration, Flow, KFactor, Misplaced, Table, Text, Volume
 from fireboost_sim.site.reading import LARGEST_FILE_MB, choose_from
 from fireboost_sim.text import read_text
 from fireboost_sim.units import KINDS, parse_quantity, split_quantity
@@ -41,6 +41,7 @@ class Scenario:
     self_test_at_s: float | None = None
     tick_offset_s: float = 0.0
     variation: Variation = field(default_factory=Variation)
+    tank_l: float | None = None  # at the start; None is full
 
 
 def _word(written: object) -> object:
@@ -118,6 +119,7 @@ class ScenarioFile(Table):
     tick_offset_s: Duration = Field(
         0.0, alias="tick_offset", ge=0, description="The board's millisecond counter at the start."
     )
+    tank_l: Volume | None = Field(None, alias="tank", ge=0, description="The tank's water at the start.")
     plant: Variation = Field(default_factory=Variation, description="How the house differs from its file.")
     events: tuple[EventTable, ...] = Field((), description="In any order.")
 
@@ -177,7 +179,13 @@ def parse_scenario(text: str, site: Site, path: Path | str = "scenario.toml") ->
             raise InputError(path, f"events #{number}, open", problem, choose_from(event.open, heads))
     events = (Event(**{key.name: getattr(table, key.name) for key in fields(Event)}) for table in file.events)
     return Scenario(
-        file.duration_s, tuple(events), file.seed, file.self_test_at_s, file.tick_offset_s, file.plant
+        file.duration_s,
+        tuple(events),
+        file.seed,
+        file.self_test_at_s,
+        file.tick_offset_s,
+        file.plant,
+        file.tank_l,
     )
 
 
@@ -188,14 +196,19 @@ def scenario_text(scenario: Scenario) -> str:
         lines.append(f'self_test_at = "{scenario.self_test_at_s:.12g} s"')
     if scenario.tick_offset_s:
         lines.append(f'tick_offset = "{scenario.tick_offset_s:.12g} s"')
+    if scenario.tank_l is not None:
+        lines.append(f'tank = "{scenario.tank_l:.12g} L"')
     lines += ["events = [", *(f"  {{ {_event_text(event)} }}," for event in scenario.events), "]"]
     varied = [f"{name} = {ratio}" for name, ratio in scenario.variation.changed().items()]
     return "\n".join(lines + ["", "[plant]"] * bool(varied) + varied) + "\n"
 
 
+def amount_text(fault: str, amount: float) -> str:
+    kind = FAULTS[fault].kind
+    return f"{amount:.12g} {KINDS[kind].unit}" if kind in KINDS else f"{100 * amount:.12g} %"
+
+
 def _event_text(event: Event) -> str:
-    kind = FAULTS[event.fault].kind if event.fault else None
-    amount = event.amount * 100 if kind == "ratio" and event.amount else event.amount
     written = (
         ("at", event.at_s, "s"),
         ("draw", event.draw_lpm, "L/min"),
@@ -203,7 +216,7 @@ def _event_text(event: Event) -> str:
         ("open", event.open, None),
         ("press", event.press, None),
         ("fault", event.fault, None),
-        ("amount", amount, KINDS[kind].unit if kind in KINDS else "%"),
+        ("amount", None if event.amount is None else amount_text(event.fault or "", event.amount), None),
         ("lasts", event.lasts_s, "s"),
     )
     return ", ".join(
@@ -218,6 +231,8 @@ class Timeline:
 
     def __init__(self, scenario: Scenario, plant: Plant) -> None:
         self._plant = plant
+        if scenario.tank_l is not None:
+            plant.water.supply.set_tank(min(scenario.tank_l, plant.parts.tank_l))
         changes = [(event.at_s, True, event) for event in scenario.events]
         changes += [(event.at_s + event.lasts_s, False, event) for event in scenario.events if event.lasts_s]
         self._coming = sorted(changes, key=lambda change: change[:2])[::-1]

@@ -1,36 +1,38 @@
 """`fireboost campaign`: hunt for a run that breaks an invariant."""
 
-import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fireboost.output import JsonOption, SiteArgument, print_json, terminal
-from fireboost_sim.errors import InputError
+from fireboost.workers import (
+    FAILURES,
+    ClusterOption,
+    FailuresOption,
+    JobsOption,
+    check_folder,
+    progress,
+    save,
+    workers,
+)
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
+    from rich.table import Table
 
-    from fireboost_sim.campaign import Campaign, Failure, Tally
+    from fireboost_sim.campaign import Failure, Tally
 
-CLUSTER_TIMEOUT_S = 10
+FAULT_COUNTS = ("none", "one", "two", "more")
 
 
 def campaign(
     site_file: SiteArgument,
     runs: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many runs.")] = 200,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same runs.")] = 0,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Processes.", show_default="one a core")
-    ] = None,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
-    ] = None,
-    out: Annotated[Path, typer.Option(help="The folder for failing scenarios.")] = Path("fireboost-failures"),
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
+    out: FailuresOption = FAILURES,
     keep: Annotated[int, typer.Option(min=0, help="How many failures to shrink and save.")] = 10,
     as_json: JsonOption = False,
 ) -> None:
@@ -40,12 +42,14 @@ def campaign(
     from fireboost_sim.site import load_site
 
     site = load_site(site_file)
-    if out.exists() and not out.is_dir():
-        raise InputError(out, None, "this is a file", "Give --out a folder.")
+    check_folder(out)
     plan = Campaign(site, derive_settings(site), seed)
     began_s = time.monotonic()
-    with _executor(min(jobs or os.cpu_count() or 1, runs), cluster) as executor:
-        tally = _run_with_progress(plan, runs, executor)
+    with workers(jobs, cluster, runs) as executor:
+        with progress(runs) as show:
+            tally = plan.run(
+                runs, executor, lambda done: show(done.runs, f"runs, {len(done.failures)} violations")
+            )
         took_s = time.monotonic() - began_s
         shrunk = plan.shrink_all(most_varied(tally.failures, keep), executor)
     saved = [(failure, _save(out, seed, failure)) for failure in shrunk]
@@ -56,66 +60,12 @@ def campaign(
     raise typer.Exit(bool(tally.failures))
 
 
-@contextmanager
-def _executor(jobs: int, cluster: str | None) -> "Iterator[Executor | None]":
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    if cluster is not None:
-        with _connect(cluster) as client:
-            yield client.get_executor(pure=False)
-    elif jobs == 1:
-        yield None
-    else:
-        with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
-            yield pool
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(None, "--cluster", "Dask is not installed", "Install fireboost[cluster].") from None
-    remedy = "Give the address that `dask scheduler` prints, with workers that have this Fireboost installed."
-    try:
-        client = Client(address, timeout=CLUSTER_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(None, "--cluster", f"no scheduler answers at {address!r}", remedy) from None
-    if not client.nthreads():
-        client.close()
-        raise InputError(None, "--cluster", f"the scheduler at {address!r} has no workers", remedy)
-    return client
-
-
-def _run_with_progress(plan: "Campaign", runs: int, executor: "Executor | None") -> "Tally":
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-
-    console = terminal(stderr=True)
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"), TimeRemainingColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("runs", total=runs)
-
-        def show(tally: "Tally") -> None:
-            bar.update(task, completed=tally.runs, description=f"runs, {len(tally.failures)} violations")
-
-        return plan.run(runs, executor, show)
-
-
 def _save(folder: Path, seed: int, failure: "Failure") -> Path:
-    """Never over a file that says something else, which may be the user's own edit."""
-    from fireboost_sim.scenario import scenario_text
-
     violation = failure.violation
-    heading = f"# Invariant {violation.invariant} at {violation.time_s:g} s: {violation.message}\n"
-    text = (heading + scenario_text(failure.scenario)).encode()
-    folder.mkdir(parents=True, exist_ok=True)
-    stem = f"seed-{seed}-run-{failure.run}-invariant-{violation.invariant}"
-    path, copy = folder / f"{stem}.toml", 1
-    while path.exists() and path.read_bytes() != text:
-        copy += 1
-        path = folder / f"{stem}-{copy}.toml"
-    path.write_bytes(text)
-    return path
+    heading = f"Invariant {violation.invariant} at {violation.time_s:g} s: {violation.message}"
+    return save(
+        folder, f"seed-{seed}-run-{failure.run}-invariant-{violation.invariant}", heading, failure.scenario
+    )
 
 
 def _as_json(tally: "Tally", seed: int, took_s: float, saved: "list[tuple[Failure, Path]]") -> dict[str, Any]:
@@ -134,6 +84,8 @@ def _as_json(tally: "Tally", seed: int, took_s: float, saved: "list[tuple[Failur
             for each in tally.failures
         ],
         "fires": tally.fires,
+        "delivered_share": tally.delivered_share(),
+        "outcomes": {FAULT_COUNTS[count]: tally.outcomes_with(count) for count in range(len(FAULT_COUNTS))},
         "simulated_s": tally.simulated_s,
         "elapsed_s": round(took_s, 1),
         "faults": dict(sorted(tally.faults.items())),
@@ -152,10 +104,10 @@ def _print_tally(tally: "Tally", took_s: float, site_file: Path, saved: "list[tu
         f"{tally.runs:,} runs: {tally.fires:,} fires and {tally.faults.total():,} faults "
         f"of {len(tally.faults)} kinds. {tally.simulated_s / 3600:.1f} h simulated in {took_s:.0f} s."
     )
+    if tally.outcomes:
+        console.print("", _outcomes_table(tally))
     if tally.excused:
-        console.print(
-            "\nRuns in which a sprinkler went short for a time, as no controller could have helped:"
-        )
+        console.print("\nWhy fires were impossible or unseen:")
     for why, count in sorted(tally.excused.items(), key=lambda pair: (-pair[1], pair[0])):
         console.print(f"{count:7,}  {why}")
     if not tally.failures:
@@ -169,3 +121,20 @@ def _print_tally(tally: "Tally", took_s: float, site_file: Path, saved: "list[tu
     for failure, path in saved:
         console.print(f"\nRun {failure.run}, at {failure.violation.time_s:g} s: {failure.violation.message}")
         console.print(f"  {shlex.join(['fireboost', 'simulate', str(site_file), str(path)])}", soft_wrap=True)
+
+
+def _outcomes_table(tally: "Tally") -> "Table":
+    from rich.table import Column, Table
+
+    from fireboost_sim.judge.delivery import OUTCOMES
+
+    headings = ("Got their water", *(outcome.capitalize() for outcome in OUTCOMES))
+    table = Table(
+        "Faults", *(Column(heading, justify="right") for heading in headings), box=None, pad_edge=False
+    )
+    for count, name in (*enumerate(FAULT_COUNTS), (None, "all fires")):
+        if (share := tally.delivered_share(count)) is not None:
+            table.add_row(
+                name, f"{share:.1%}", *(f"{fires:,}" for fires in tally.outcomes_with(count).values())
+            )
+    return table

@@ -7,7 +7,7 @@ import typer
 
 from fireboost import examples
 from fireboost.output import JsonOption, Units, UnitsOption, print_json, terminal
-from fireboost_sim.errors import InputError
+from fireboost.workers import check_folder
 
 if TYPE_CHECKING:
     from fireboost_sim.observer import Result
@@ -26,8 +26,7 @@ def demo(
     from fireboost.writing import check_replaceable
     from fireboost_sim.site import load_site
 
-    if out.exists() and not out.is_dir():
-        raise InputError(out, None, "this is a file", "Give --out a folder.")
+    check_folder(out)
     out.mkdir(parents=True, exist_ok=True)
     site, report = load_site(examples.SITE), (out / "report.html").absolute()
     check_replaceable(report, site.files)

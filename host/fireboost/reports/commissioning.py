@@ -16,8 +16,8 @@ from fireboost.reports.figures import BLUE, GREY, INK, RED, drawing, inline_svg
 from fireboost.reports.page import render
 from fireboost.writing import write_whole
 from fireboost_fw.control.hydraulics import Pump
+from fireboost_fw.control.kernel import FIRE_HOLD_MS, STOP_HOLD_MS
 from fireboost_fw.control.panel import LIGHT
-from fireboost_fw.control.signs import FIRE_HOLD_MS, STOP_HOLD_MS
 from fireboost_fw.settings import Settings
 from fireboost_sim.site import Site
 

@@ -11,7 +11,7 @@ from fireboost_sim.site import Site
 
 AT_ONCE_S = 0.1  # the judge looks no more often
 WORTH_SAYING_S = 1.0
-_STYLES = {"pass": "bold green", "warn": "bold yellow", "fail": "bold red"}
+STYLES = {"pass": "bold green", "warn": "bold yellow", "fail": "bold red"}
 
 
 class Verdict(NamedTuple):
@@ -113,7 +113,7 @@ def print_run(
     site: Site, units: Units, result: Result, files: dict[str, Path | None], beside: Result | None = None
 ) -> None:
     console, verdict = terminal(), verdict_of(result, site, units)
-    console.print(f"{verdict.tone.upper()}  {verdict.headline}", style=_STYLES[verdict.tone])
+    console.print(f"{verdict.tone.upper()}  {verdict.headline}", style=STYLES[verdict.tone])
     for sentence in verdict.details:
         console.print(sentence)
     columns = [figures_of(run, units) for run in (result, beside) if run]

@@ -1,20 +1,22 @@
 """Many random runs, judged by the invariants, on any concurrent.futures executor."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, as_completed
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from fireboost_sim.batches import batches_of, each
 from fireboost_sim.campaign.generate import random_scenario
 from fireboost_sim.campaign.shrink import shrink
 from fireboost_sim.judge import Violation
+from fireboost_sim.judge.delivery import OUTCOMES
 from fireboost_sim.run import simulate
 from fireboost_sim.scenario import Scenario
 from fireboost_sim.site import Site
 
-LARGEST_BATCH = 20
+MANY_FAULTS = 3
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,16 @@ class Tally:
     faults: Counter[str] = field(default_factory=Counter)  # runs with each
     excused: Counter[str] = field(default_factory=Counter)  # runs in which each cause kept water from a head
     failures: list[Failure] = field(default_factory=list)
+    outcomes: Counter[tuple[int, str]] = field(default_factory=Counter)  # of fires, by their number of faults
+
+    def outcomes_with(self, faults: int | None = None) -> dict[str, int]:
+        """Of the fires with this many faults, or of all."""
+        counts = range(MANY_FAULTS + 1) if faults is None else [faults]
+        return {outcome: sum(self.outcomes[count, outcome] for count in counts) for outcome in OUTCOMES}
+
+    def delivered_share(self, faults: int | None = None) -> float | None:
+        outcomes = self.outcomes_with(faults)
+        return round(outcomes["delivered"] / sum(outcomes.values()), 4) if any(outcomes.values()) else None
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
@@ -40,6 +52,7 @@ class Tally:
         self.faults += other.faults
         self.excused += other.excused
         self.failures += other.failures
+        self.outcomes += other.outcomes
 
 
 @dataclass(frozen=True)
@@ -53,17 +66,15 @@ class Campaign:
         self, runs: int, executor: Executor | None = None, on_progress: Callable[[Tally], None] | None = None
     ) -> Tally:
         """The result does not depend on the executor, or on the order in which runs finish."""
-        size = max(1, min(LARGEST_BATCH, runs // 50))
-        batches = [range(first, min(runs, first + size)) for first in range(0, runs, size)]
         tally = Tally()
-        for done in _each(self.run_batch, batches, executor):
+        for done in each(self.run_batch, batches_of(range(runs)), executor):
             tally.add(done)
             if on_progress:
                 on_progress(tally)
         tally.failures.sort(key=lambda failure: (failure.run, failure.violation.time_s))
         return tally
 
-    def run_batch(self, numbers: range) -> Tally:
+    def run_batch(self, numbers: Sequence[int]) -> Tally:
         tally = Tally()
         for number in numbers:
             scenario = random_scenario(self.site, self.seed, number)
@@ -71,11 +82,13 @@ class Campaign:
             faults = Counter({event.fault for event in scenario.events if event.fault})
             failures = [Failure(number, violation, scenario) for violation in result.violations]
             excused = Counter(result.excused_s.keys())
-            tally.add(Tally(1, scenario.duration_s, bool(result.heads), faults, excused, failures))
+            count = min(len(faults.keys() - {"smoke"}), MANY_FAULTS)
+            outcomes: Counter[tuple[int, str]] = Counter([(count, result.outcome)] if result.outcome else [])
+            tally.add(Tally(1, scenario.duration_s, bool(result.heads), faults, excused, failures, outcomes))
         return tally
 
     def shrink_all(self, failures: list[Failure], executor: Executor | None = None) -> list[Failure]:
-        return sorted(_each(self.shrink, failures, executor), key=lambda failure: failure.run)
+        return sorted(each(self.shrink, failures, executor), key=lambda failure: failure.run)
 
     def shrink(self, failure: Failure) -> Failure:
         run = partial(simulate, self.site, self.settings, on_boot=self.on_boot)
@@ -91,16 +104,3 @@ def most_varied(failures: list[Failure], count: int) -> list[Failure]:
         ranked.append((seen[failure.violation.invariant], failure))
         seen[failure.violation.invariant] += 1
     return [failure for _, failure in sorted(ranked, key=lambda pair: pair[0])[:count]]
-
-
-def _each(work: Callable[[Any], Any], items: list, executor: Executor | None) -> Iterator[Any]:
-    if executor is None:
-        yield from map(work, items)
-        return
-    futures = [executor.submit(work, item) for item in items]
-    try:
-        for future in as_completed(futures):
-            yield future.result()
-    finally:
-        for future in futures:
-            future.cancel()

@@ -149,7 +149,11 @@ class Plant(Machinery):
         drive, faults, plan = self.drive, self.faults, self._commissioning
         if any(faults.get(name) != before.get(name) for name in ("drive_clamped", "drive_locks_out")):
             limit_hz = min(plan.max_hz, faults.get("drive_clamped", plan.max_hz))
-            drive.key_in(drive.commissioned_parameters(replace(plan, max_hz=limit_hz)))
+            drive.key_in(
+                drive.commissioned_parameters(
+                    replace(plan, max_hz=limit_hz, start_lockout="drive_locks_out" in faults)
+                )
+            )
         for name in LINE_FAULTS:
             fault = f"bus_{name}"
             if faults.get(fault) != before.get(fault):

@@ -26,6 +26,7 @@ from fireboost_sim.units import KPA_PER_M
 RELIEF_MARGIN = 0.1  # the valve is sized to pass all that the pump can give within this much over its setting
 # Where the site gives no figure. A switch that a head's design flow could not close would never be fitted.
 MOST_TRIP_SHARE = 0.78  # of the least head's flow
+SLOWEST_VALVE_S = 10.0
 USUAL_NPSH_M = 2.0
 USUAL_FIRE_S = 600.0
 RESERVE_SHARES = (0.1, 0.9)  # of the tank, between which a float can be hung
@@ -122,6 +123,12 @@ def trip_span_lpm(site: Site) -> tuple[float, float, float]:
     return least_lpm, least_lpm, min(MOST_TRIP_LPM, MOST_TRIP_SHARE * head_lpm)
 
 
+def travel_span_s(site: Site) -> tuple[float, float]:
+    """The quickest and the slowest that the priority valve may be."""
+    travel_s = site.valves.travel_s
+    return 0.8 * travel_s, 1.2 * travel_s if site.valves.given("travel_s") else SLOWEST_VALVE_S
+
+
 def _least_head_lpm(site: Site) -> float:
     return min((site.need_lpm(head) for head in site.sprinklers), default=MOST_TRIP_LPM / MOST_TRIP_SHARE)
 
@@ -163,7 +170,7 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
         lowest_level_kpa=pumps.level_kpa,
         level_kpa_per_l=KPA_PER_M * site.tank.depth_m / site.tank.volume_l,
         suction_loss=pumps.suction_loss_kpa(typical_lpm) / typical_lpm**2,
-        reserve_l=_reserve_l(site, fire_hz),
+        reserve_l=reserve_l(site, fire_hz),
         boils_below_kpa=air_kpa(site.suction.altitude_m if site.suction else 0.0) - vapour_kpa(water_c),
         npsh_kpa=site.need_pump().npsh_required_kpa or USUAL_NPSH_M * KPA_PER_M,
         water_c=water_c,
@@ -200,7 +207,7 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
     )
 
 
-def _reserve_l(site: Site, fire_hz: float) -> float:
+def reserve_l(site: Site, fire_hz: float) -> float:
     if site.tank.reserve_l:
         return site.tank.reserve_l
     net_lpm = network_of(site).drawn_lpm(fire_hz) - site.tank.refill_lpm
