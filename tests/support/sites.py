@@ -12,6 +12,7 @@ from fireboost_sim.site.reading import validate
 
 CASES = Path(__file__).parents[1] / "cases"
 STUDY = CASES / "study-house.toml"
+PLAIN = CASES / "plain-house.toml"
 EXAMPLE = examples.SITE
 
 
@@ -96,7 +97,8 @@ def large_house(lines=20, heads_a_line=10, *, gridded=False, rooms=True, materia
     data = tables(EXAMPLE, {"pump.count": 2, "pump.arrangement": "parallel", "pump.max_speed": "2900 rpm"})
     data["motor"] |= {"rated_power": "2.2 kW", "rated_current": "8.5 A"}
     data["drive"] |= {"rated_power": "5.5 kW", "rated_current": "20 A"}
-    data["tank"]["volume"], data["name"] = "2000 L", "Large house"
+    data["tank"] |= {"volume": "2000 L", "reserve": "1500 L"}
+    data["name"] = "Large house"
     nodes, pipes, heads = {"pump": {"elevation": "0 m"}}, [], []
     for line in range(lines):
         height = {"elevation": f"{2.5 + line * 4 // lines * 1.5} m"}

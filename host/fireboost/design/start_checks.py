@@ -7,6 +7,7 @@ from fireboost.output import Units
 from fireboost_sim.judge.delivery import DEADLINE_S
 
 LATEST_FROM_EMPTY_S = 20.0
+SURELY_LATE_S = 2 * DEADLINE_S
 VESSEL_REMEDY = (
     "The pump must first fill the vessel. Fit a smaller one, or raise fire.frequency or everyday.pressure."
 )
@@ -35,6 +36,13 @@ def _about(time_s: float) -> str:
     return f"{'over' if time_s >= LONGEST_S else 'about'} {time_s:.0f} s"
 
 
+def _late(id: str, margin: float, message: str, point: DesignPoint, surely: bool = False) -> Finding:
+    """A vessel whose size is only assumed leaves the matter open."""
+    if point.site.vessel.given("volume_l") or surely:
+        return judged(id, margin, message, VESSEL_REMEDY)
+    return Finding(id, "unknown", message, f"Add vessel.volume. {VESSEL_REMEDY}")
+
+
 def response(point: DesignPoint, units: Units) -> Finding | None:
     part_s, what, remedy = _slowest_part(point)
     ready_s, limit = NOTICE_S + part_s, f"The limit is {DEADLINE_S:g} s."
@@ -48,7 +56,8 @@ def response(point: DesignPoint, units: Units) -> Finding | None:
     message += f", and the worst area has its flow after {_about(rest_s)}"
     message += f" ({_about(bath_s)} if a bath is running)" * (_about(bath_s) != _about(rest_s))
     if rest_s > DEADLINE_S:
-        return judged("response", DEADLINE_S / rest_s - 1, f"{message}. {limit}", VESSEL_REMEDY)
+        surely = rest_s > SURELY_LATE_S and point.site.everyday_kpa < point.highest_kpa
+        return _late("response", DEADLINE_S / rest_s - 1, f"{message}. {limit}", point, surely)
     return judged("response", DEADLINE_S / bath_s - 1, f"{message}. {limit}", VESSEL_REMEDY, "warn")
 
 
@@ -64,5 +73,5 @@ def refill(point: DesignPoint, units: Units) -> Finding | None:
         f"The aim is {DEADLINE_S:g} s, and the limit {LATEST_FROM_EMPTY_S:g} s."
     )
     if time_s > LATEST_FROM_EMPTY_S:
-        return judged("refill", LATEST_FROM_EMPTY_S / time_s - 1, message, VESSEL_REMEDY)
+        return _late("refill", LATEST_FROM_EMPTY_S / time_s - 1, message, point)
     return judged("refill", DEADLINE_S / time_s - 1, message, VESSEL_REMEDY, "warn")

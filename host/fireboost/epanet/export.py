@@ -166,7 +166,13 @@ class _Export:
                 )
 
     def _site_remark(self) -> Data:
-        return {"fire": self._written.get("fire", {})}
+        sensors = self._written.get("sensors", {})
+        meter = {key: sensors[key] for key in ("meter_loss", "meter_loss_at") if key in sensors}
+        valve = {
+            key: value for key, value in self._written.get("riser", {}).items() if key == "check_valve_loss"
+        }
+        stated = {table: keys for table, keys in (("sensors", meter), ("riser", valve)) if keys}
+        return {"fire": self._written.get("fire", {})} | stated
 
     def _places(self) -> dict[int, tuple[float, float]]:
         """EPANET's map is blank without coordinates: a branch to a row, away from the supply."""
@@ -207,7 +213,14 @@ class _Export:
             self._add_pipe("Suction", tank, inlet, site.suction, self._written["suction"])
         index = project.addlink("Pump", toolkit.PUMP, inlet, self._ids[site.supply])
         project.setheadcurveindex(index, self._add_curve(pumps))
-        rpm = pumps.rpm_for(solution.supply_lpm, solution.supply_kpa)
+        flow_lpm = solution.supply_lpm
+        lost_kpa = pumps.check_valve_loss_kpa(flow_lpm) + pumps.branch_loss_kpa(flow_lpm)
+        rpm = pumps.rpm_for(flow_lpm, solution.supply_kpa - lost_kpa)
+        if lost_kpa:
+            self.losses.add(
+                f"The meter and the check valves are left out. The pump is slowed by the {lost_kpa:.0f} kPa "
+                "that they lose, which is right only for this flow"
+            )
         project.setlinkvalue(index, toolkit.INITSETTING, rpm / pumps.test_rpm)
         self.losses.add(f"The pump runs at a fixed {rpm:.0f} rpm")
         lost = _IN_THE_CURVE | ({"shaft_power", "rated_flow"} if pump.count > 1 else set())

@@ -60,7 +60,7 @@ class Import:
             "sprinklers": [head for node in nodes if (head := self._sprinkler(node))],
             "nodes": {self._names[node.name]: self._node(node, node is source) for node in nodes},
             "hydraulics": self._hydraulics(),
-            "fire": _table(source.remark, "fire"),
+            **{table: _table(source.remark, table) for table in ("fire", "riser", "sensors")},
         } | tables
         if any(not re.fullmatch(r"P\d+", link.name) for link in links):
             self.losses.add("The names of pipes: a site knows a pipe by its ends")

@@ -174,6 +174,10 @@ def _equipment(point: DesignPoint, units: Units) -> Iterator[tuple[str, str]]:
         side = "below" if site.tank.level_m < 0 else "above"
         level = f"lowest level {units.show('length', abs(site.tank.level_m))} {side} the pump"
         yield "Tank", f"{units.show('volume', site.tank.volume_l)}, {level}"
+    precharge = units.show("pressure", site.precharge_kpa)
+    yield "Vessel", f"{units.show('volume', site.vessel.volume_l)}, precharged to {precharge}"
+    if switch_kpa := site.riser_switch_kpa:
+        yield "Riser switch", f"trips below {units.show('pressure', switch_kpa)}"
     everyday, ceiling = (units.show("pressure", kpa) for kpa in (site.everyday_kpa, point.ceiling_kpa))
     yield (
         "Controller",

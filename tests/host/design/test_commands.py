@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from fireboost.reports.page import render
-from tests.support.sites import CASES, EXAMPLE, STUDY, tables, write_site
+from tests.support.sites import CASES, EXAMPLE, PLAIN, STUDY, tables, write_site
 
 
 def test_init_writes_a_house_that_passes(fireboost, tmp_path):
@@ -63,9 +63,7 @@ def test_calc_feeds_fixed_demands_alone_but_refuses_a_site_that_draws_nothing(fi
 
 
 def test_a_failing_check_ends_with_what_would_pass_and_the_verdict(fireboost, tmp_path):
-    path = write_site(
-        tmp_path, tables(EXAMPLE, {"tank.volume": "300 L", "name": "[bold]Mine[/bold] :smile:"})
-    )
+    path = write_site(tmp_path, tables(PLAIN, {"tank.volume": "300 L", "name": "[bold]Mine[/bold] :smile:"}))
     outcome = fireboost("check", path)
     assert outcome.status == 1 and outcome.out.startswith("[bold]Mine[/bold] :smile:")
     ending = " ".join(outcome.out.split()).split("What would pass")[1]

@@ -1,4 +1,4 @@
-"""Each finding, on both sides of its limit. The example passes, so each edit shows what it alone breaks."""
+"""Each finding, on both sides of its limit. Both houses pass, so each edit shows what it alone breaks."""
 
 import pytest
 from pytest import approx
@@ -6,7 +6,7 @@ from pytest import approx
 from fireboost.design.check import check_site
 from fireboost.design.point import design_point, flow_margin
 from fireboost.output import Units
-from tests.support.sites import EXAMPLE, STUDY, edited, motor, random_network, site_of
+from tests.support.sites import EXAMPLE, PLAIN, STUDY, edited, motor, random_network, site_of
 
 ONE_ROOM = {f"sprinklers.{number}.area": "hall" for number in range(4)}
 STEEL = {f"pipes.{number}.material": "galvanized-steel" for number in range(6)}
@@ -14,18 +14,27 @@ WEAK_PIPE = {"pipes.0.rating": "4 bar", "relief.setting": None}
 PLAIN_HEAD = {"node": "study", "k": "4.9 gpm/psi^0.5", "min_flow": "13 gpm", "area": "study"}
 DENSITY = {"fire.rules": "density-area", "fire.density": "2 mm/min", "fire.duration": "10 min"}
 CREST = {"nodes.landing.elevation": "12 m"}
+NO_TRIP = {"riser.flow_switch_trip": None}
+FINE_SWITCH = {"riser.flow_switch_trip": "15 L/min"}
 BARE_PIPE = {"from": "landing", "to": "study", "length": "4 m", "inside_diameter": "22 mm", "c": 150}
 
 
-def finding(id, edits, path=EXAMPLE, **options):
+def finding(id, edits, path=PLAIN, **options):
     return next(f for f in check_site(edited(path, edits), **options).findings if f.id == id)
 
 
-def test_the_example_passes_with_nothing_unknown(fireboost):
-    outcome = fireboost("check", EXAMPLE, "--json")
+@pytest.mark.parametrize(
+    "site, expected",
+    [
+        (EXAMPLE, ["curve_shape"]),
+        (PLAIN, ["detection", "losses", "installation", "tested_range", "curve_shape"]),
+    ],
+)
+def test_the_examples_pass_with_nothing_unknown(fireboost, site, expected):
+    outcome = fireboost("check", site, "--json")
     assert (outcome.status, outcome.json["verdict"], outcome.json["would_pass"]) == (0, "pass", [])
     advice = [found["id"] for found in outcome.json["findings"] if found["status"] != "pass"]
-    assert advice == ["tested_range", "curve_shape"]
+    assert advice == expected
 
 
 @pytest.mark.parametrize(
@@ -40,15 +49,37 @@ def test_the_example_passes_with_nothing_unknown(fireboost):
         ("high_point", "fail", "past landing", {"nodes.landing.elevation": "14 m"}),
         ("high_point", "fail", "Set the pump lower", {"nodes.pump.elevation": "20 m"}),
         ("detection", "fail", "bedroom and study", CREST | {"everyday.pressure": "1.1 bar"}),
-        ("detection", "pass", "bedroom", CREST | {"everyday.pressure": "1.2 bar"}),
+        ("detection", "pass", "bedroom", CREST | FINE_SWITCH | {"everyday.pressure": "1.2 bar"}),
         ("detection", "fail", "gives 0.0 L/min", {"everyday.pressure": "0.5 bar"}),
         ("detection", "fail", "everyday.pressure", {"everyday.pressure": "0.6 bar"}),
-        ("detection", "pass", "15.0 L/min", {"everyday.pressure": "0.7 bar"}),
+        ("detection", "pass", "15.0 L/min", FINE_SWITCH | {"everyday.pressure": "0.7 bar"}),
+        ("detection", "unknown", "26.5 L/min", {"everyday.pressure": "0.7 bar"}),
+        ("detection", "warn", "riser.flow_switch_trip", {}),
+        ("detection", "fail", "closes at 38.0 L/min", {"riser.flow_switch_trip": "38 L/min"}),
         ("response", "fail", "drive.ramp", {"drive.ramp": "11 s"}),
         ("response", "fail", "valves.travel", {"valves.travel": "30 s"}),
         ("response", "fail", "motor.inertia", {"motor.inertia": "4 kg m2"}),
         ("response", "fail", "vessel", {"vessel.volume": "300 L", "everyday.pressure": "1.1 bar"}),
-        ("response", "warn", "vessel", {"everyday.pressure": "0.72 bar"}),
+        ("response", "fail", "vessel", {"everyday.pressure": "0.72 bar"}),
+        ("response", "warn", "bath", {"valves.travel": "12 s"}),
+        ("response", "unknown", "vessel.volume", {"everyday.pressure": "0.72 bar", "vessel": None}),
+        (
+            "response",
+            "fail",
+            "vessel",
+            {"everyday.pressure": "0.72 bar", "fire.frequency": "62.6 Hz", "vessel": None},
+        ),
+        ("refill", "pass", "18 L", {}),
+        ("refill", "warn", "power cut", {"vessel.volume": "40 L"}),
+        ("refill", "fail", "power cut", {"vessel.volume": "60 L"}),
+        ("refill", "unknown", "assumed", {"fire.frequency": "62.6 Hz", "vessel": None}),
+        ("losses", "warn", "pump.check_valve_loss and sensors.meter_loss", {}),
+        ("losses", "warn", "riser.check_valve_loss", {"riser.pressure_switch": "auto"}),
+        ("losses", "unknown", "higher fire.frequency", {"fire.frequency": "63.5 Hz"}),
+        ("losses", "unknown", "to spare", {"fire.max_pressure": "1.42 bar", "everyday.pressure": "1.4 bar"}),
+        ("meter", "warn", "1 pulse a litre", {"sensors.pulses_per_litre": 1}),
+        ("installation", "warn", "fireboost prove", {}),
+        ("self_test", "warn", "cannot prove", {"valves.test_k": "8 L/min/bar^0.5"}),
         ("response", "pass", "3 s", {}),
         ("rules", "warn", "none opens with it", {"sprinklers.2.spacing": "3 m"}),
         (
@@ -167,7 +198,53 @@ def test_the_example_passes_with_nothing_unknown(fireboost):
     ],
 )
 def test_finding(id, status, words, edits):
-    check = check_site(edited(EXAMPLE, edits))
+    assert_finding(check_site(edited(PLAIN, edits)), id, status, words)
+
+
+@pytest.mark.parametrize(
+    "id, status, words, edits",
+    [
+        ("detection", "pass", "between 1.08 bar and 1.60 bar. Its setting is 1.40 bar", {}),
+        ("detection", "pass", "bedroom", {"riser.pressure_switch": "1.09 bar"}),
+        ("detection", "fail", "neither switch", {"riser.pressure_switch": "1.07 bar"}),
+        ("detection", "warn", "top the riser up", {"riser.pressure_switch": "1.65 bar"}),
+        ("detection", "fail", "reset", {"riser.pressure_switch": "5 bar"}),
+        ("detection", "fail", "lets the riser fall", {"everyday.pressure": "1.25 bar"}),
+        ("detection", "fail", "neither", {"nodes.landing.elevation": "13 m"}),
+        ("detection", "pass", "taken to close", NO_TRIP),
+        ("detection", "warn", "38.0 L/min", NO_TRIP | {"riser.pressure_switch": "1 bar"}),
+        ("detection", "unknown", "26.5 L/min", NO_TRIP | {"riser.pressure_switch": "0.6 bar"}),
+        ("detection", "fail", "neither", NO_TRIP | {"riser.pressure_switch": "0.5 bar"}),
+        ("flow_switch", "pass", "bedroom", {"riser.flow_switch_trip": "52 L/min"}),
+        ("flow_switch", "fail", "bedroom", {"riser.flow_switch_trip": "52.3 L/min"}),
+        ("self_test", "pass", "K = ", {"valves.test_k": "25 L/min/bar^0.5"}),
+        ("self_test", "fail", "cannot prove", {"valves.test_k": "23 L/min/bar^0.5"}),
+        ("self_test", "fail", "cannot give", {"riser.flow_switch_trip": "90 L/min"}),
+        ("self_test", "unknown", "26.5", NO_TRIP | {"valves.test_k": "12 L/min/bar^0.5"}),
+        ("reserve", "pass", "700 L left, 0.91 m above", {}),
+        ("reserve", "pass", "540 L left, 0.70 m above", {"tank.reserve": None}),
+        ("reserve", "fail", "only 530 L", {"tank.reserve": "530 L"}),
+        ("reserve", "pass", "takes 340 L", {"tank.reserve": "350 L", "tank.refill": "20 L/min"}),
+        ("reserve", "unknown", "10 min", {"tank.reserve": "530 L", "fire.rules": "nfpa-13r"}),
+        ("reserve", "warn", "leaves the taps 90 L", {"tank.reserve": "910 L"}),
+        ("reserve", "warn", "no float", {"pins.tank_low": "none"}),
+        ("reserve", "warn", "no priority valve", {"valves.priority": False}),
+        ("meter", "warn", "30 pulses", {"sensors.pulses_per_litre": 5}),
+        ("meter", "fail", "5 at least", {"sensors.pulses_per_litre": 4}),
+        ("controller", "warn", "everyday", {"everyday.pressure": "2.68 bar"}),
+        ("controller", "fail", "tank low", {"everyday.pressure": "2.68 bar", "pins.tank_low": "none"}),
+        ("controller", "fail", "tank low", {"everyday.pressure": "2.8 bar"}),
+        ("installation", "pass", "float", {}),
+        ("installation", "warn", "tamper", {"riser.tamper_switch": False}),
+        ("flow", "fail", "must give 1.49 bar", {"fire.max_pressure": "1.5 bar", "everyday.pressure": None}),
+        ("relief", "fail", "1.49 bar needed", {"relief.setting": "1.45 bar", "everyday.pressure": "1.4 bar"}),
+    ],
+)
+def test_finding_in_the_recommended_installation(id, status, words, edits):
+    assert_finding(check_site(edited(EXAMPLE, edits)), id, status, words)
+
+
+def assert_finding(check, id, status, words):
     found = next(found for found in check.findings if found.id == id)
     assert found.status == status and words in f"{found.message} {found.remedy}", found
     assert check.verdict != "pass" or status in ("pass", "warn")
@@ -179,29 +256,29 @@ def test_finding(id, status, words, edits):
 
 
 def test_a_high_point_that_the_pump_can_pass_is_not_named():
-    findings = check_site(edited(EXAMPLE, CREST)).findings
+    findings = check_site(edited(PLAIN, CREST)).findings
     assert "high_point" not in [found.id for found in findings]
 
 
-@pytest.mark.parametrize("everyday, status", [("1.8 bar", "pass"), ("0.8 bar", "fail")])
+@pytest.mark.parametrize("everyday, status", [("2.4 bar", "pass"), ("1.8 bar", "fail"), ("0.8 bar", "fail")])
 def test_the_time_to_flow_is_given_when_the_pump_has_nothing_to_spare(everyday, status):
-    required_hz = check_site(edited(EXAMPLE)).point.required_hz
+    required_hz = check_site(edited(PLAIN)).point.required_hz
     edits = {"fire.frequency": f"{required_hz} Hz", "everyday.pressure": everyday}
     assert finding("response", edits).status == status
 
 
 def test_no_time_is_promised_for_a_flow_that_the_ceiling_denies():
-    check = check_site(edited(EXAMPLE, {"fire.max_pressure": "1.2 bar", "everyday.pressure": None}))
+    check = check_site(edited(PLAIN, {"fire.max_pressure": "1.2 bar", "everyday.pressure": None}))
     assert check.ids("fail") == ["flow"] and "response" not in [found.id for found in check.findings]
 
 
 def test_a_room_spelt_two_ways_is_one_room():
-    check = check_site(edited(EXAMPLE, {"sprinklers.1.area": "Living  Room"}))
+    check = check_site(edited(PLAIN, {"sprinklers.1.area": "Living  Room"}))
     assert (check.verdict, check.point.worst.heads) == ("fail", ("living", "kitchen"))
 
 
 def test_a_design_run_at_exactly_its_required_frequency_passes():
-    required_hz = check_site(edited(EXAMPLE)).point.required_hz
+    required_hz = check_site(edited(PLAIN)).point.required_hz
     found = finding("flow", {"fire.frequency": f"{required_hz} Hz"})
     assert found.status == "pass" and found.margin == approx(0, abs=1e-5)
 

@@ -41,7 +41,7 @@ def test_a_reviewer_can_follow_every_pipe_by_hand(report, site):
 
 def test_a_failing_report_has_every_part_and_needs_nothing_from_outside(report):
     edits = {f"pipes.{number}.material": "black-steel" for number in range(6)} | {"tank.volume": "300 L"}
-    page = report("check", tables(EXAMPLE, edits))
+    page = report("check", tables(EXAMPLE, edits | {"tank.reserve": None}))
     for words in ("FAIL", "What would pass", "A tank of", "power 1.85", "Age of the pipes", "Open head"):
         assert words in page
     assert page.count("<svg") == 3 and len(rows_of(page, "areas")) == 4

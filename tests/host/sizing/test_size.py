@@ -14,7 +14,7 @@ from fireboost_sim.hydraulics.network import Network
 from fireboost_sim.hydraulics.search import Search
 from fireboost_sim.site import load_site, parse_site
 from tests.support.networks import epanet, looped
-from tests.support.sites import random_network, site_of
+from tests.support.sites import EXAMPLE, edited, random_network, site_of
 
 CASES = Path(__file__).parents[2] / "cases"
 BANG_PHLI = (CASES / "bang-phli.toml").read_text()
@@ -304,3 +304,12 @@ def test_splitting_pipes_never_costs_more_than_one_size_a_pipe():
     catalogue = [{"size": size, "cost_per_metre": price} for size, price in prices.items()]
     site = site_of(data | {"sizing": {"supply_pressure": ["0 bar", "1.9 bar"], "catalogue": catalogue}})
     assert size_site(site).cost < size_site(site, one_size=True).cost
+
+
+@pytest.mark.parametrize("frequency", [{}, {"fire.frequency": "75 Hz"}])
+def test_the_meter_and_the_risers_check_valve_come_off_what_the_ceiling_allows(frequency):
+    catalogue = [{"inside_diameter": f"{mm} mm", "cost_per_metre": mm} for mm in (15, 20, 25, 32, 40)]
+    edits = {"fire.max_pressure": "1.9 bar", "sizing": {"catalogue": catalogue}, "pipes.4.size": None}
+    design = size_site(edited(EXAMPLE, edits | frequency))
+    meter_kpa = 100 * (design.worst.supply_lpm / 189) ** 2
+    assert design.worst.supply_kpa == pytest.approx(0.96 * 190 - 9 - meter_kpa, rel=0.005)
