@@ -231,14 +231,14 @@ def test_sets_of_heads_left_out_of_the_first_programme_are_still_met(size, fireb
 def test_a_house_is_sized_for_its_own_pump_and_written_to_another_folder(fireboost, tmp_path, options):
     folder = Path(examples.__file__).parent
     shutil.copy(folder / "pump.csv", tmp_path)
-    text = (folder / "site.toml").read_text().replace("[fire]\n", '[fire]\nfrequency = "61 Hz"\n')
+    text = (folder / "site.toml").read_text().replace("[fire]\n", '[fire]\nfrequency = "63 Hz"\n')
     (tmp_path / "site.toml").write_text(f"{text}\n[sizing]\n{NOMINAL}")
     sized = tmp_path / "out" / "sized.toml"
     sized.parent.mkdir()
     outcome = fireboost("size", tmp_path / "site.toml", "--out", sized, "--units", "us", *options)
     assert outcome.status == 0 and "psi" in outcome.out
     before, after = (fireboost("check", path, "--json").json for path in (tmp_path / "site.toml", sized))
-    assert before["required_frequency_hz"] > 61 >= after["required_frequency_hz"] > 60
+    assert before["required_frequency_hz"] > 63 >= after["required_frequency_hz"] > 62
     assert sized.read_text().startswith(text.partition("\n")[0])
 
 
