@@ -76,12 +76,13 @@ def homeowner_page() -> bytes:
     return "\n".join(line for line in lines if line and not line.startswith("//")).encode()
 
 
-def compile_file(source: Path, name: str, target: Path) -> Path:
+def compile_file(source: Path, name: str, target: Path, asserts: bool = False) -> Path:
     """`name` is what tracebacks show, so that no path of this computer reaches the board."""
     import mpy_cross
 
     target.parent.mkdir(parents=True, exist_ok=True)
-    arguments = ("-O3", "-s", name, "-o", str(target), str(source))  # no line numbers, to spare the heap
+    level = "-O0" if asserts else "-O3"  # no asserts or line numbers, to spare the heap
+    arguments = (level, "-s", name, "-o", str(target), str(source))
     process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
     complaint = process.communicate()[1]
     if process.returncode:
