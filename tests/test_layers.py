@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 MICROPYTHON = {
     *("array", "asyncio", "binascii", "collections", "errno", "esp32", "gc", "hashlib", "io", "json"),
     *("machine", "math", "micropython", "network", "os", "random", "re", "select", "socket", "ssl"),
-    *("struct", "sys", "time", "vfs"),
+    *("struct", "sys", "time", "vfs", "flashbdev"),
 }
 
 

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from fireboost_fw.board import ADC_FLOOR_MV
+from fireboost_fw.board import ADC_FLOOR_MV, FLASH_READ_BYTES
 from fireboost_fw.signals import Inputs, Outputs
 from fireboost_sim.plant import Plant
 from fireboost_sim.standin import machine
@@ -15,6 +15,12 @@ TICKS_MASK = 2**30 - 1
 USUAL_STALL_MS = (30, 70)
 SLOW_STALL_MS = (150, 400)
 SLOW_SHARE = 0.1
+
+# The reads in one write, as (least, most): share of writes. Counted on MicroPython's littlefs with the
+# firmware's mount, under the worst load of tests/benchmarks/flash_wear.py. Its median is 109.
+READS = {(7, 30): 0.49, (30, 300): 0.11, (300, 1000): 0.315, (1000, 3000): 0.047, (3000, 3900): 0.038}
+READ_US = (80, 114)  # ESP-IDF's average for a small read, and the limit in its tests
+READ_BYTES_PER_US = 10  # assumed: two data lines at 40 MHz
 
 
 class SimBoard:
@@ -38,8 +44,11 @@ class SimBoard:
         self.bus_read()  # nothing was listening
 
     def stall(self, name: str, size: int) -> None:
-        slow = self._random.random() < SLOW_SHARE
-        self.now_ms += self._random.randint(*(SLOW_STALL_MS if slow else USUAL_STALL_MS))
+        random = self._random
+        erase_ms = random.randint(*(SLOW_STALL_MS if random.random() < SLOW_SHARE else USUAL_STALL_MS))
+        reads = random.randint(*random.choices(list(READS), list(READS.values()))[0])
+        read_us = random.uniform(*READ_US) + FLASH_READ_BYTES / READ_BYTES_PER_US
+        self.now_ms += erase_ms + round(reads * read_us / 1000)
 
     def ticks_ms(self) -> int:
         return (self.now_ms + self.ticks_offset_ms) & TICKS_MASK

@@ -4,17 +4,22 @@ The board has the real program on it, network included, and every ring is full. 
 load for some simulated time. The erases are scaled to 20 years, and shared among the sectors that took them:
 littlefs takes free sectors in turn, and moves a directory after 100 erases, so that share is the long-run
 figure. The endurance is the usual data-sheet figure for such flash, and was not measured.
+
+The reads of each write are counted too. Their time is calculated from the simulator's figures for one read.
 """
 
 from pathlib import Path
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from fireboost.bench.files import board_files, write_files
+from fireboost_sim.simboard import READ_BYTES_PER_US, READ_US
 from tests.benchmarks.table import Row
 from tests.support.desk import settings
 from tests.support.micropython import call
 
 ENDURANCE = 100_000
+STOCK_READ_BYTES = 32
 LOADS = (
     ("household", 24 * 40, "an event an hour"),
     ("flood", 48, "every queue always full"),
@@ -24,6 +29,17 @@ LOADS = (
 
 def erases_in_20_years(erases, hours):
     return sum(erases) / sum(count > 0 for count in erases) * 20 * 365.25 * 24 / hours
+
+
+def longest_reading_s(each_write, read_us):
+    counts = zip(each_write["reads"], each_write["bytes_read"], strict=True)
+    return max(reads * read_us + size / READ_BYTES_PER_US for reads, size in counts) / 1e6
+
+
+def reading(each_write):
+    reads = each_write["reads"]
+    least_s, most_s = (longest_reading_s(each_write, read_us) for read_us in READ_US)
+    return f"median {median(reads):,.0f}, most {max(reads):,}, which take {least_s:.2f} to {most_s:.2f} s"
 
 
 def measure():
@@ -37,5 +53,8 @@ def measure():
             yield Row(
                 f"Flash wear in 20 years: {words}", result, "", f"under {ENDURANCE:,}", erases < ENDURANCE
             )
-    worst = f"{found['most_erases']} erases and {found['most_reads']:,} small reads"
-    yield Row("The longest flash write", worst, f"{found['erases_a_write']:.2f} erases on average")
+            yield Row(f"Reads in a flash write: {words}", reading(found["each_write"]))
+        stock = call("wear.erases", image=str(image), load=load, hours=hours, read_bytes=STOCK_READ_BYTES)
+    yield Row("Those last reads, with MicroPython's stock mount", reading(stock["each_write"]))
+    erases = found["each_write"]["erases"]
+    yield Row("Erases in a flash write", f"mean {mean(erases):.2f}, most {max(erases)}")

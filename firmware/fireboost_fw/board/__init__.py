@@ -8,6 +8,9 @@ OUTPUTS = ("priority_valve", "test_valve", "run_relay", "heartbeat", "sounder", 
 # ADC1 reads 0 V as 142 mV, which a 0.5-4.5 V sensor's broken wire would hide behind. Up to here counts as 0.
 ADC_FLOOR_MV = 160
 
+# The least that littlefs reads at a time. A read costs about 0.1 ms, and the stock 32 needs many more.
+FLASH_READ_BYTES = 256
+
 # On the bench one bus carries the drive and the sensors, and both must answer within a pass.
 BENCH_BAUD = 115200
 BENCH_ADDRESS = 247

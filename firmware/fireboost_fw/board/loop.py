@@ -4,6 +4,7 @@ import gc
 import time
 
 from fireboost_fw.app import BOARD, NETWORK, START, App
+from fireboost_fw.board.flash import remount
 from fireboost_fw.board.real import Board
 from fireboost_fw.signals import PASS_MS
 from fireboost_fw.storage.files import Files
@@ -23,6 +24,7 @@ running: App | None = None  # for the virtual board to watch, as a debugger woul
 def run() -> None:
     """Never returns."""
     global running
+    mount_error = remount()
     store = Store(Files())
     settings = store.load_settings()
     bench = None
@@ -31,6 +33,8 @@ def run() -> None:
 
         bench = BenchBoard(settings)
     board = bench or Board(settings)
+    if mount_error:
+        board.errors.append(mount_error)
     app = running = App(board, store, settings)
     network = _start_network(app) if app.settings.network else None
     gc.collect()

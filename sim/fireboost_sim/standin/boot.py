@@ -12,10 +12,12 @@ import time as pc_time
 
 import vfs
 
-from . import chip, link, machine, network, socket, time
+from . import chip, flashbdev, link, machine, network, socket, time
 
 _BLOCK_BYTES = 4096
 _ERASE_US = 45000
+_READ_US = 80
+_READ_BYTES_PER_US = 10
 
 
 class LinkedChip(chip.Chip):
@@ -122,6 +124,7 @@ class Flash:
         self._blocks = self._file.seek(0, 2) // _BLOCK_BYTES
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
+        chip.current.wait_us(_READ_US + len(buffer) // _READ_BYTES_PER_US)
         self._file.seek(block * _BLOCK_BYTES + offset)
         self._file.readinto(buffer)
 
@@ -137,12 +140,19 @@ class Flash:
         return self._blocks if operation == 4 else _BLOCK_BYTES if operation == 5 else 0
 
 
+def mount(path: str, is_image: bool = True) -> None:
+    """As the ESP32's _boot.py does, with littlefs's stock sizes."""
+    flashbdev.bdev = Flash(path) if is_image else None
+    files = vfs.VfsLfs2(flashbdev.bdev) if is_image else vfs.VfsPosix(path)
+    vfs.umount("/")
+    vfs.mount(files, "/")
+    sys.modules["flashbdev"] = flashbdev
+
+
 def boot() -> None:
     setup = json.loads(os.getenv(link.SETUP, ""))
     linked = chip.current = LinkedChip(setup)
-    files = vfs.VfsLfs2(Flash(setup["files"])) if setup["is_image"] else vfs.VfsPosix(setup["files"])
-    vfs.umount("/")
-    vfs.mount(files, "/")
+    mount(setup["files"], setup["is_image"])
     os.chdir("/")
     socket.web_port = setup["web_port"]
     del setup
@@ -154,4 +164,5 @@ def boot() -> None:
     linked.own_heap_bytes = _heap_bytes()
     print("rst:0x1 (the virtual board),boot:0x13 (SPI_FAST_FLASH_BOOT)")  # as the ROM chatters
     with open("main.py") as source:
-        exec(source.read(), {"__name__": "__main__"})
+        program = compile(source.read(), "main.py", "exec")
+    exec(program, {"__name__": "__main__"})

@@ -6,10 +6,9 @@ import sys
 import time as pc_time
 from binascii import b2a_base64, crc32
 
-import vfs
 from small_house import HEAD_K, SHOWER_K, House
 from standin import chip, machine, time
-from standin.boot import Flash
+from standin.boot import mount
 
 CYCLE_S = 600
 
@@ -22,9 +21,7 @@ def run(settings, image, each_second, free_bytes=None):
     """The stand-ins and the house share the heap, so ballast trims what they leave to `free_bytes`."""
     house = chip.current = House(settings, each_second)
     house.ticks_offset_ms = (1 << 30) - 100_000  # the counter wraps in the first fire
-    files = vfs.VfsLfs2(Flash(image))
-    vfs.umount("/")
-    vfs.mount(files, "/")
+    mount(image)
     sys.path[:] = [""]
     sys.modules["machine"], sys.modules["time"] = machine, time
     settings.clear()

@@ -2,9 +2,12 @@
 
 import vfs
 
+from fireboost_fw.board import FLASH_READ_BYTES
+
 BLOCK_BYTES = 4096
 BLOCKS = 512  # of a 4 MiB board
 ERASED = b"\xff" * BLOCK_BYTES
+STOCK_READ_BYTES = 32
 FOLDER = "/flash/data"
 
 
@@ -13,10 +16,11 @@ class Flash:
         self.blocks = dict(blocks or {})  # each is immutable, so copies are cheap
         self.journal = None  # a list here collects (block, offset, data), with no data for an erase
         self.erases = [0] * BLOCKS
-        self.reads = 0
+        self.reads = self.bytes_read = 0
 
     def readblocks(self, block, buffer, offset=0):
         self.reads += 1
+        self.bytes_read += len(buffer)
         buffer[:] = memoryview(self.blocks.get(block, ERASED))[offset : offset + len(buffer)]
 
     def writeblocks(self, block, data, offset=0):
@@ -46,16 +50,16 @@ class Flash:
         self.blocks[block] = old[:offset] + data + old[offset + len(data) :]
 
 
-def mount(flash):
+def mount(flash, read_bytes=FLASH_READ_BYTES):
     try:  # noqa: SIM105
         vfs.umount("/flash")
     except OSError:
         pass
-    vfs.mount(vfs.VfsLfs2(flash), "/flash")
+    vfs.mount(vfs.VfsLfs2(flash, readsize=read_bytes), "/flash")
     return flash
 
 
-def formatted():
+def formatted(read_bytes=FLASH_READ_BYTES):
     flash = Flash()
     vfs.VfsLfs2.mkfs(flash)
-    return mount(flash)
+    return mount(flash, read_bytes)

@@ -1,8 +1,9 @@
 """Cuts the power before, and in the middle of, every program and erase of a piece of work."""
 
-from nor_flash import FOLDER, Flash, formatted, mount
+from nor_flash import BLOCKS, ERASED, FOLDER, STOCK_READ_BYTES, Flash, formatted, mount
 
 from fireboost_fw import events
+from fireboost_fw.board import FLASH_READ_BYTES
 from fireboost_fw.storage import formats
 from fireboost_fw.storage.files import Files
 from fireboost_fw.storage.store import Store
@@ -70,8 +71,8 @@ def others(files):
     return [files.read(name, 0, 9999) for name in (formats.SETTINGS_COPY, formats.RECORD, "events.0")]
 
 
-def prepare(fires):
-    flash = formatted()
+def prepare(fires, read_bytes):
+    flash = formatted(read_bytes)
     store = booted()
     for name, data in formats.first_files(settings_named("first"), {"baseline": None}).items():
         store.save(name, data)
@@ -84,14 +85,37 @@ def prepare(fires):
     return flash
 
 
-def cut_everywhere(work, turns, fires=0, careless=False):
-    """The work runs once and its operations are noted. Each cut is then a board with some of them done."""
+def outgrow_the_stock_cache(image):
+    """Logs until the stock mount cannot read the log. Saves that image, and gives what the firmware reads."""
+    flash = prepare(0, FLASH_READ_BYTES)
+    for turn in range(25):
+        save_event(booted(), turn)
+        written = read_events(booted())[0]
+        mount(flash, STOCK_READ_BYTES)
+        try:
+            assert read_events(booted())[0] == written
+        except OSError:
+            with open(image, "wb") as file:
+                for block in range(BLOCKS):
+                    file.write(flash.blocks.get(block, ERASED))
+            return written.hex()
+        mount(flash)
+    return None
+
+
+def cut_everywhere(
+    work, turns, fires=0, careless=False, prepared_by=FLASH_READ_BYTES, worked_by=FLASH_READ_BYTES
+):
+    """The work runs once and its operations are noted. Each cut is then a board with some of them done.
+
+    `prepared_by` and `worked_by` are the mounts' read sizes. Every start mounts with the stock one first.
+    """
     save, read = WORK[work]
-    flash = prepare(fires)
+    flash = prepare(fires, prepared_by)
     untouched = others(Files(FOLDER))
     tally = {"old": 0, "new": 0, "neither": 0, "erases": 0, "compactions": 0}
     for turn in range(turns):
-        mount(flash)
+        mount(flash, worked_by)
         cut, old = Flash(flash.blocks), read(booted())
         flash.journal = journal = []
         save(booted(CarelessFiles if careless else Files), turn)
@@ -104,7 +128,9 @@ def cut_everywhere(work, turns, fires=0, careless=False):
             torn.apply(*operation, torn=True)
             cut.apply(*operation)
             for after in (torn, Flash(cut.blocks)):
-                mount(after)
+                mount(after, STOCK_READ_BYTES)
+                assert others(Files(FOLDER)) == untouched
+                mount(after, worked_by)
                 store = booted()
                 found = read(store)
                 tally["old" if found == old else "new" if found == new else "neither"] += 1

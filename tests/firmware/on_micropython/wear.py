@@ -1,9 +1,12 @@
 """Counts the sector erases that littlefs really makes for the store's writes."""
 
+from array import array
+
 from nor_flash import BLOCK_BYTES, BLOCKS, FOLDER, Flash, mount
 from power_cuts import flush
 
 from fireboost_fw import events
+from fireboost_fw.board import FLASH_READ_BYTES
 from fireboost_fw.signals import DriveStatus, Inputs, Outputs
 from fireboost_fw.storage import formats
 from fireboost_fw.storage.files import Files
@@ -16,10 +19,10 @@ class Controller:
     mode, latched, pressure_kpa, flow_lpm, outputs = "fire", True, 300.0, 50.0, Outputs()
 
 
-def full_store(image):
+def full_store(image, read_bytes):
     """A board some years old: every ring has all its files."""
     with open(image, "rb") as file:
-        flash = mount(Flash({block: file.read(BLOCK_BYTES) for block in range(BLOCKS)}))
+        flash = mount(Flash({block: file.read(BLOCK_BYTES) for block in range(BLOCKS)}), read_bytes)
     store = Store(Files(FOLDER))
     for name in (formats.SETTINGS, formats.SETTINGS_COPY, formats.RECORD, formats.SECRETS):
         store.save(name, bytes(1500))
@@ -55,23 +58,18 @@ def flood_in_a_fire(store, now_s):
         store.fire_record.sample(now_s + second, Controller, Inputs(), DriveStatus())
 
 
-def erases(image, load, hours):
-    flash, store = full_store(image)
+def erases(image, load, hours, read_bytes=FLASH_READ_BYTES):
+    flash, store = full_store(image, read_bytes)
     flash.erases = [0] * len(flash.erases)
-    writes = most_erases = most_reads = 0
+    each = {name: array("I") for name in ("erases", "reads", "bytes_read")}  # tuples would riddle the heap
     for now_s in range(0, 3600 * hours, STEP_S):
         globals()[load](store, now_s)
         while True:
-            flash.journal, flash.reads = [], 0
+            flash.journal, flash.reads, flash.bytes_read = [], 0, 0
             if not store.write_next(now_s, False):
                 break
-            writes += 1
-            most_erases = max(most_erases, sum(operation[2] is None for operation in flash.journal))
-            most_reads = max(most_reads, flash.reads)
+            each["erases"].append(sum(operation[2] is None for operation in flash.journal))
+            each["reads"].append(flash.reads)
+            each["bytes_read"].append(flash.bytes_read)
     assert not store.faulty()
-    return {
-        "erases_a_write": sum(flash.erases) / writes,
-        "erases": flash.erases,
-        "most_erases": most_erases,
-        "most_reads": most_reads,
-    }
+    return {"erases": flash.erases, "each_write": {name: list(counts) for name, counts in each.items()}}
