@@ -50,23 +50,23 @@ REMEDIES = {
         "Take it out of keypad control, check the RUN wire if there is one, and run `fireboost drive check`.",
     ),
     "pressure_sensor": Remedy(
-        "The pressure signal is missing, out of range or frozen. The pump runs by its curve meanwhile.",
-        "Check the sensor's cable, supply and isolating cock, or replace the sensor.",
+        "The pressure signal is missing or frozen, or reads more than the pump can give.",
+        "Check the sensor's cable, supply and isolating cock, or replace the sensor. Then run a self-test.",
     ),
     "flow_meter": Remedy(
-        "Water left the system, and the flow meter gave no pulses.",
-        "Check the meter's cable and rotor. A drip from a vessel that has lost its air looks the same.",
+        "The flow meter missed water that left, or counted water that did not.",
+        "Check its cable and rotor, then run a self-test. A drip from a waterlogged vessel looks the same.",
     ),
     "flow_switch": Remedy(
         "The sprinkler flow switch stayed open while the test valve drew water through it.",
         "Check the switch's cable and paddle, then run a self-test.",
     ),
     "flow_switch_stuck": Remedy(
-        "The sprinkler flow switch is closed with no water flowing.",
-        "Free the paddle or mend the shorted cable. Until then only a probe or the FIRE button finds a fire.",
+        "The sprinkler flow switch stays closed, and somebody has overruled it with STOP.",
+        "Free the paddle or mend the shorted cable. It counts again as soon as it has opened.",
     ),
     "tank_low": Remedy(
-        "The tank holds less than a fire needs.",
+        "The tank is down to the fire reserve, so the taps are shut.",
         "Refill it, and check its float valve and the mains supply.",
     ),
     "dry_run": Remedy(
@@ -98,15 +98,35 @@ REMEDIES = {
         "Check the RUN relay for welded contacts, and the drive's command source, then run a self-test.",
     ),
     "priority_valve": Remedy(
-        "Water kept flowing in a self-test with the priority valve shut.",
-        "Check that the valve closes, and look for a leak in the sprinkler pipes. Then run a self-test.",
+        "Water kept flowing after the priority valve should have shut.",
+        "Check that the valve closes, and that the sprinkler pipes are tight. Run a self-test, and then a tap.",
     ),
     "button_stuck": Remedy(
         "FIRE or STOP has been down for half a minute, and will not work until it is released.",
         "Free the button, or mend its shorted cable.",
     ),
     "test_valve": Remedy(
-        "The test valve did not open, so the self-test proved no flow.",
-        "Check the valve, its cable and its drain, then run a self-test.",
+        "No water came through the test valve, or it did not shut again.",
+        "Check the valve, its cable and its drain, and the sprinklers' stop valve. Then run a self-test.",
+    ),
+    "riser_switch": Remedy(
+        "The riser switch did not trip when the test valve let its pressure go.",
+        "Check the switch's cable and its tapping, then run a self-test.",
+    ),
+    "riser_switch_stuck": Remedy(
+        "The riser switch stays tripped, and somebody has overruled it with STOP.",
+        "If the riser's gauge is low, fill the riser slowly. If not, mend the switch or its shorted cable.",
+    ),
+    "riser_leak": Remedy(
+        "The sprinkler pipes lost their pressure within the last day, and the pump had to top them up.",
+        "Look for a drip at the heads, the test valve and the riser's relief valve, before it sounds the alarm.",
+    ),
+    "sprinkler_valve": Remedy(
+        "The sprinklers' stop valve is not fully open.",
+        "Open it. If it is open, check its switch and cable.",
+    ),
+    "low_pressure": Remedy(
+        "The pump cannot keep enough pressure for an open sprinkler to be noticed.",
+        "Draw less water at once. If little is drawn, look for a burst pipe, and check the pump.",
     ),
 }

@@ -11,6 +11,7 @@ from fireboost.flash_image import START, build_image, read_image
 from fireboost_fw.storage import formats
 from fireboost_sim import standin
 from fireboost_sim.run import SETTINGS_FILES, commissioned_files
+from fireboost_sim.site import Site
 
 
 def board_files(
@@ -18,9 +19,12 @@ def board_files(
     commissioned: bool = True,
     self_test_at_s: float | None = None,
     network: bool = True,
+    site: Site | None = None,
 ) -> dict[str, bytes]:
     """The precompiled firmware and its data. Commissioning is taken to have found the designed pump."""
-    data = commissioned_files(settings, self_test_at_s) if commissioned else formats.first_files(settings)
+    data = (
+        commissioned_files(settings, self_test_at_s, site) if commissioned else formats.first_files(settings)
+    )
     return _program(network) | {f"{formats.FOLDER}/{name}": content for name, content in data.items()}
 
 

@@ -51,7 +51,9 @@ class VirtualRig(Rig):
         self._folder = TemporaryDirectory(prefix="fireboost-")
         if flash is None:
             flash = Path(self._folder.name, "flash.bin")
-            write_files(flash, board_files(self.settings, commissioned, self.scenario.self_test_at_s))
+            write_files(
+                flash, board_files(self.settings, commissioned, self.scenario.self_test_at_s, site=self.site)
+            )
         self._own_console = console is None
         self.board = VirtualBoard(Harness(site), flash, console or ConsolePort(), speed is not None, heap_kb)
         self.board.reset_cause = SOFT_RESET  # as in a simulation, the house is at rest and has had no outage

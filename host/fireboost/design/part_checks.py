@@ -6,9 +6,8 @@ from fireboost.design.point import DesignPoint
 from fireboost.output import Units
 from fireboost_sim.hydraulics.pump_set import PumpSet
 from fireboost_sim.site import Site
-from fireboost_sim.site.riser import TYPICAL_CHECK_VALVE_KPA, TYPICAL_METER_LOSS
+from fireboost_sim.site.riser import TYPICAL_CHECK_VALVE_KPA, typical_meter_loss
 
-LARGER_METER_FROM_LPM = 95.0  # half of what a 1 in meter passes; a larger one is taken to lose as much
 ADVISED_PULSES_PER_L = 30.0
 LEAST_PULSES_PER_L = 5.0
 
@@ -20,7 +19,7 @@ def _with_typical_parts(site: Site, flow_lpm: float) -> tuple[Site, list[str]]:
         site = changed(site, "pump", check_valve_loss_kpa=TYPICAL_CHECK_VALVE_KPA)
         keys.append("pump.check_valve_loss")
     if site.sensors.meter_loss is None:
-        loss_kpa = TYPICAL_METER_LOSS * min(flow_lpm, LARGER_METER_FROM_LPM) ** 2
+        loss_kpa = typical_meter_loss(flow_lpm) * flow_lpm**2
         site = changed(site, "sensors", meter_loss_kpa=loss_kpa, meter_loss_at_lpm=flow_lpm)
         keys.append("sensors.meter_loss")
     if site.riser.has_check_valve and site.riser.check_valve_loss_kpa is None:

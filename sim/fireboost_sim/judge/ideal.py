@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from math import inf
 
 from fireboost_sim.judge.witness import is_commanded
 from fireboost_sim.plant import Plant
@@ -25,6 +26,7 @@ class Ideal:
         self._plant, self._owed_from_s = plant, owed_from_s
         self.twin = plant.twin()
         self._time_s, self._changes = plant.time_s, len(plant.changes)
+        self._changed_s = inf
         self._hz = plant.parts.max_hz
         self._wanted: tuple = ()
         # Each time with the twin's share of the design flow, rising, so that the first is the least.
@@ -39,6 +41,7 @@ class Ideal:
             ):
                 plant.changes[self._changes][1](twin)
                 self._changes += 1
+                self._changed_s = self._time_s
             self._step()
             heads = twin.water.heads
             share = (
@@ -49,7 +52,8 @@ class Ideal:
             while shares and shares[-1][1] >= share:
                 shares.pop()
             shares.append((self._time_s, share))
-        since_s = max(plant.time_s - CATCH_UP_S, self._owed_from_s)
+        # Its first run-up does not count, but what has befallen it since then does.
+        since_s = max(plant.time_s - CATCH_UP_S, min(self._owed_from_s, self._changed_s))
         while len(shares) > 1 and shares[0][0] < since_s:
             shares.popleft()
         least = shares[0][1]

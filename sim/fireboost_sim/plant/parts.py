@@ -19,7 +19,7 @@ from fireboost_sim.site.riser import (
     LEAST_TRIP_LPM,
     MOST_TRIP_LPM,
     TYPICAL_CHECK_VALVE_KPA,
-    TYPICAL_METER_LOSS,
+    typical_meter_loss,
 )
 from fireboost_sim.units import KPA_PER_M
 
@@ -178,7 +178,8 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
         * variation.losses,
         riser_check_kpa=riser_check_kpa,
         valves_open_lpm=_least_head_lpm(site),
-        meter_loss=_or_typical(sensors.meter_loss, TYPICAL_METER_LOSS) * variation.losses,
+        meter_loss=_or_typical(sensors.meter_loss, typical_meter_loss(network_of(site).drawn_lpm(fire_hz)))
+        * variation.losses,
         pipes_l=sum(pipes_l),
         pipes_give_l_per_kpa=max(sum(map(mul, pipes_l, gives)), 1e-6),
         charged_kpa=max(site.everyday_kpa - CRACKS_AT * riser_check_kpa, 1.1 * riser_switch_kpa),

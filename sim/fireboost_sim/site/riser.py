@@ -12,9 +12,13 @@ LEAST_TRIP_LPM, MOST_TRIP_LPM = 15.0, 38.0
 # These are assumptions. They shape the plant and `check`'s warnings, and never a design point.
 TYPICAL_CHECK_VALVE_KPA = 9.0  # wide open
 CRACKS_AT = 1 / 3  # of that loss, a spring check valve begins to open
-TYPICAL_METER_LOSS = 100.0 / 189**2  # kPa per (L/min)^2: a 1 in meter
 SWITCH_DIFFERENTIAL_KPA = 20.0  # a pressure switch resets this far above its setting
 SWITCH_TOLERANCE = 0.05  # of its setting
+
+
+def typical_meter_loss(design_lpm: float) -> float:
+    """In kPa per (L/min)^2. A 1 in meter loses a bar at 189 L/min; past half of that a larger one is fitted."""
+    return 100.0 / max(189.0, 2 * design_lpm) ** 2
 
 
 def _setting(written: object) -> float | Literal["auto"]:

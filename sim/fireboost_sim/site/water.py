@@ -111,7 +111,7 @@ class Valves(Table):
         None,
         gt=0,
         le=1e4,
-        description="K of the self-test valve, which drains from just after the flow switch.",
+        description="K of the self-test branch, orifice and valve together. It drains from after the flow switch.",
     )
 
 
