@@ -35,7 +35,9 @@ class Lookout:
         self._settings, self._pump, self._readings = settings, pump, readings
         self._health, self._kernel = health, kernel
         self._keep_kpa = KEEP_SHARE * settings.set_kpa
-        self._longest_ms = max(LEAST_PROBE_MS, 3 * settings.valve_travel_ms // 2 + 2000)
+        self._longest_ms = max(
+            LEAST_PROBE_MS, 3 * settings.valve_travel_ms // 2 + 2000, settings.retard_ms + 1000
+        )
         self._probe_ms = self._flow_ms = self._sudden_ms = self._starved_ms = self._reopening_ms = 0
         self._taps_lpm = 0.0  # the draw that is taken to be taps
         self._signalled = self._metered = False  # during this probe
@@ -107,7 +109,7 @@ class Lookout:
         self._taps_lpm = max(self._taps_lpm, draw_lpm)
         flowing = draw_lpm > FLOWING * settings.head_lpm
         self._metered = self._metered or flowing
-        if self._kernel.signal:
+        if self._kernel.signal and not flowing:
             return  # the kernel counts that itself
         if not flowing and self._has_recovered(drive):
             self._end()

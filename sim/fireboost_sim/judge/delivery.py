@@ -32,7 +32,7 @@ class Delivery:
         self._ideal: Ideal | None = None  # from the head's opening
         self._told: Ideal | None = None  # from the first signal
         self._hopeless: bool | None = None  # the design itself; None until it matters
-        self._short_s = self._silent_s = self._signal_unheard_s = self._fed_s = 0.0
+        self._short_s = self._behind_s = self._silent_s = self._signal_unheard_s = self._fed_s = 0.0
         self._opened_s: float | None = None
         self._reached_s: float | None = None
         self._lasted = False
@@ -54,6 +54,8 @@ class Delivery:
         if grew or witness.now_s <= witness.may_stop_until_s:
             self._began_s, self._signal_s = witness.now_s, inf
             self._ideal = self._told = self._hopeless = None
+        if witness.handed_over:  # what signalled to the board is lost with it
+            self._signal_s, self._told = inf, None
         self._start_ideals()
         share = plant.sprinkler_flow_lpm / heads.needed_lpm
         self._time_the_flow(share >= 1, plant.pump_flow_lpm >= heads.needed_lpm)
@@ -61,6 +63,7 @@ class Delivery:
         if witness.now_s < self._began_s + DEADLINE_S:
             return None
         if self._short_s <= DIP_S:
+            self._behind_s = 0.0
             return self._rule("delivered")
         assert self._ideal
         got = f"Sprinkler {', '.join(sorted(plant.open_heads))} got {min(share, 0.99):.0%} of its design flow"
@@ -69,7 +72,9 @@ class Delivery:
         if self._hopeless:
             why = f"this pump cannot give it, even at {plant.parts.max_hz:.1f} Hz with nothing broken"
             return self._rule("failed", f"{got}: {why}.")
-        if share >= self._ideal.owed_share():
+        owed = self._ideal.owed_share()
+        self._behind_s = self._behind_s + witness.dt_s if share < owed else 0.0
+        if owed < 1 and self._behind_s <= DIP_S:
             return self._excuse("impossible", capacity.hindrance(self._ideal.twin), got)
         if self._told is None or share >= self._told.owed_share():
             return self._excuse("unseen", UNSEEN, got)
@@ -87,7 +92,7 @@ class Delivery:
             self._silent_s = self._signal_unheard_s = 0.0
             return None
         self._silent_s += witness.dt_s
-        if self._signal_unheard_s or self._signal_s < inf:
+        if witness.signalled or (self._signal_s < inf and plant.sprinkler_flow_lpm):
             self._signal_unheard_s += witness.dt_s
         if self._silent_s <= ALARM_S:
             return None

@@ -44,7 +44,8 @@ class Witness:
         self.booted_s = -inf
         self.changed = False  # an event began or ended since the last look
         self.bus_works = True
-        self.in_command = True
+        self.in_command = self._commanded = True
+        self.handed_over = self._taken = False  # the backup wiring has just had to take the pump
         self.fire_presses = 0
         self.fire_held = False  # for about long enough to count
         self.may_stop_until_s = -inf
@@ -71,6 +72,8 @@ class Witness:
             self._changes = len(plant.changes)
             self._take_in_events()
         self.in_command = alive and self.bus_works
+        taken = plant.on_backup and not self._commanded
+        self.handed_over, self._taken = taken and not self._taken, taken
 
         fire_held_s = now_s - self._fire_since_s
         self.fire_held = fire_held_s >= FIRE_MAY_S
@@ -92,7 +95,7 @@ class Witness:
 
     def _take_in_events(self) -> None:
         plant = self._plant
-        self.bus_works = bus_works(plant)
+        self.bus_works, self._commanded = bus_works(plant), is_commanded(plant)
         self._faults |= plant.faults.keys() - {"smoke"}
         self._stop_presses += plant.stop_button and self._stop_since_s == inf
         if plant.fire_button and self._fire_since_s == inf:

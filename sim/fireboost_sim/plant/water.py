@@ -20,6 +20,7 @@ BALANCE_LPM = 0.002  # how closely a step must conserve water
 RISER_RELIEF_LPM_PER_KPA = 0.1  # a small valve, for the water's expansion
 MOST_COAST = 4.0  # times a head's steady flow: the water's momentum cannot empty the pipe under a head
 WARMS_K_PER_S = 0.02
+UNBOUNDED = 1e3  # root kPa
 
 
 class Water:
@@ -170,8 +171,8 @@ def _solve(excess: Callable[[float], tuple[float, float]], kpa: float) -> None:
 
     Newton's method inside a bracket, on the pressure's root, in which the outlets are nearly linear.
     """
-    low, high, root = -1.0, 1e3, sqrt(kpa) if kpa > 0 else 0.0
-    for _ in range(60):
+    low, high, root = -1.0, UNBOUNDED, sqrt(kpa) if kpa > 0 else 0.0
+    for tries in range(100):
         lpm, slope = excess(root * root)
         if -BALANCE_LPM < lpm < BALANCE_LPM or (lpm > 0 and not root):
             return
@@ -185,4 +186,5 @@ def _solve(excess: Callable[[float], tuple[float, float]], kpa: float) -> None:
         if tried <= 0 and low < 0:
             root = 0.0
         else:
-            root = tried if low < tried < high else (max(low, 0.0) + high) / 2
+            circling = tries > 5 and tries % 2 and high < UNBOUNDED  # as it can round the vessel's precharge
+            root = tried if low < tried < high and not circling else (max(low, 0.0) + high) / 2
