@@ -144,6 +144,7 @@ class App:
         except Exception as error:
             sound = False
             self.survive(INPUTS, error)
+        controller.acted = False
         try:
             controller.step(dt_ms, inputs, link.status)
         except Exception as error:

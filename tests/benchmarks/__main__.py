@@ -15,8 +15,9 @@ def main():
     for name in sys.argv[1:] or [found.name for found in pkgutil.iter_modules([str(Path(__file__).parent)])]:
         if name == "__main__":
             continue
-        measure = getattr(importlib.import_module(f"tests.benchmarks.{name}"), "measure", None)
-        if measure:
+        module = importlib.import_module(f"tests.benchmarks.{name}")
+        measure = getattr(module, "measure", None)
+        if measure and (sys.argv[1:] or not getattr(module, "ONLY_BY_NAME", False)):
             print(f"\n## {name}\n\n| Measure | Result | Beside | Target | Met |\n|---|---|---|---|---|")
             for *cells, met in measure():
                 print(f"| {' | '.join(cells)} | {VERDICTS[met]} |", flush=True)

@@ -7,6 +7,7 @@ just the speed that holds the everyday pressure, for just as long as each draw l
 """
 
 from itertools import pairwise, product
+from math import inf
 from random import Random
 
 from fireboost_sim.drives import MODELS
@@ -14,19 +15,12 @@ from fireboost_sim.plant import Event, Plant
 from fireboost_sim.run import BOOT_MS
 from tests.benchmarks import rivals
 from tests.benchmarks.table import Row
+from tests.support.household import USES, uses_of_a_day, with_mains_refill
 from tests.support.houses import PUMPS, Run, example, house, settings_of, study
 
 VESSELS_L = (2, 18, 100)
 SHOWER = (Event(1, draw_lpm=11),)
-SIP = (Event(1, 12, draw_lpm=3),)  # leaves an 18 L vessel 0.12 bar down, with the pump still asleep
-# Uses a day by four people: how many, L/min, and the least and most seconds. About 600 L in all.
-USES = {
-    "shower": (4, 11, 240, 480),
-    "WC": (16, 11, 25, 35),
-    "basin": (24, 8, 5, 25),
-    "sink": (12, 11, 10, 70),
-    "washing machine": (3, 19, 50, 70),
-}
+SIP = (Event(1, 6, draw_lpm=3),)  # leaves the vessel about 0.1 bar down, with the pump still asleep
 
 
 def run(site, seconds, *events, rival=None, **options):
@@ -34,7 +28,7 @@ def run(site, seconds, *events, rival=None, **options):
 
 
 def seconds_text(seconds):
-    return "never" if seconds is None else f"{seconds:.1f} s"
+    return "never" if seconds == inf else f"{seconds:.1f} s"
 
 
 def time_to_flow_s(site, taps, rival=None):
@@ -46,16 +40,15 @@ def time_to_flow_s(site, taps, rival=None):
         ).result.time_to_flow_s
         for at_s in ((10, 20, 30) if taps == SHOWER else (15,))
     ]
-    return None if None in times_s else max(times_s)
+    return inf if None in times_s else max(times_s)
 
 
 def recovery_s(site, fault, rival=None):
     """From the fault's end to design flow that lasts."""
     lasts_s = 5 if fault == "power_cut" else None
     done = run(site, 70, Event(1, open="bedroom"), Event(30, lasts_s, fault=fault), rival=rival)
-    needed_kpa = done.plant.network.needed_kpa(done.plant.open_heads)
-    rows = zip(done.during("time_s", 30), done.during("pressure_kpa", 30), strict=True)
-    short_s = [time_s for time_s, kpa in rows if kpa < needed_kpa]
+    rows = zip(done.during("time_s", 30), done.during("sprinkler_flow_lpm", 30), strict=True)
+    short_s = [time_s for time_s, lpm in rows if lpm < done.result.final["needed_flow_lpm"]]
     return max(short_s) - 30 - (lasts_s or 0) if short_s else 0.0
 
 
@@ -72,16 +65,7 @@ def regulation_bar(site, rival=None):
 
 def household_day():
     """Its length, its draws, and the idle spells between them as they were before they were cut."""
-    random = Random(1)
-    uses = [
-        (
-            random.choice((7, 7, 12, 19, 19, 21)) * 3600 + random.gauss(0, 2400),
-            random.uniform(least, most),
-            lpm,
-        )
-        for count, lpm, least, most in USES.values()
-        for _ in range(count)
-    ]
+    uses = uses_of_a_day(Random(1), USES.values())
     events, idle_s, cut_s, busy_until_s = [], [], 0.0, 0.0
     for at_s, lasts_s, lpm in sorted(uses):
         if events and at_s > busy_until_s:
@@ -102,7 +86,10 @@ def least_energy_wh(site, events):
         low_hz, hz = 0.0, site.rated_hz
         for _ in range(14 if lpm else 0):
             middle_hz = (low_hz + hz) / 2
-            holds = plant.water.pump_kpa(lpm, plant.motor.steady_speed(middle_hz, lpm), 1) > site.everyday_kpa
+            holds = (
+                plant.water.supply.steady_kpa(lpm, plant.motor.steady_speed(middle_hz, lpm), 1)
+                > site.everyday_kpa
+            )
             low_hz, hz = (low_hz, middle_hz) if holds else (middle_hz, hz)
         for _ in range(60 if lpm else 0):
             plant.motor.step(0.05, hz, lpm, True)
@@ -124,7 +111,7 @@ def fire_rows():
                 "8 s" if taps == SHOWER else "ideal + 0.5 s, and 3 s",
                 ours <= (8 if taps == SHOWER else min(ideal + 0.5, 3)),
             )
-    for name, site in (("18 L vessel", example()), ("2 L vessel", house(vessel_l=2))):
+    for name, site in (("12 L vessel", example()), ("2 L vessel", house(vessel_l=2))):
         ramp_s = settings_of(site)["fire_hz"] / settings_of(site)["ramp_hz_per_s"]
         for fault, label, boot_s in (
             ("power_cut", "Power back", BOOT_MS / 1000),
@@ -158,6 +145,7 @@ def everyday_rows():
         ours[1] < 0.3,
     )
     seconds, events, idle_s = household_day()
+    site = with_mains_refill(site)
     ours, stock = (run(site, seconds, *events, rival=rival).result for rival in (None, rivals.stock))
     bridged_s = sorted(idle_s)[: ours.starts - stock.starts // 3]
     yield Row(

@@ -18,6 +18,9 @@ CALLS = {
     "board.ticks_ms": "board",
     "board.read": "inputs",
     "controller.step": "control",
+    "controller._readings.step": "control",
+    "controller._steward.step": "control",
+    "controller._fire.frequency_hz": "control",
     "board.bus_read": "drive",
     "link.step": "drive",
     "board.bus_write": "drive",
@@ -32,7 +35,14 @@ CALLS = {
     "on_event": "network",
 }
 SELDOM = ("board.remember", "controller.memory", "store.files.write", "store.log.add", "on_event")
-NEEDS_BACKUP = ("board.ticks_ms", "board.read", "board.bus_read", "link.step", "board.bus_write")
+NEEDS_BACKUP = (
+    "board.ticks_ms",
+    "board.read",
+    "controller.step",
+    "board.bus_read",
+    "link.step",
+    "board.bus_write",
+)
 
 
 def spoil(app, call, failing):
@@ -58,7 +68,7 @@ def fire_with(call, failing, tables=""):
 @pytest.mark.parametrize("call", CALLS)
 def test_a_call_that_fails_for_a_while_is_logged_and_the_fire_is_fought(call):
     def failing(now_ms):
-        return now_ms < 14_000 and (call in SELDOM or 3000 < now_ms < 6000 or now_ms % 400 < 100)
+        return now_ms < 18_000 and (call in SELDOM or 3000 < now_ms < 6000 or now_ms % 400 < 100)
 
     simulation = fire_with(call, failing)
     app = simulation.app
@@ -76,24 +86,19 @@ def test_a_call_that_fails_for_good_leaves_the_sprinkler_its_water(call):
         simulation.run_until(7.5)
         assert simulation.app is None
         del simulation.board.ticks_ms
-    for second in range(24, 30) if call == "board.ticks_ms" else range(12, 22):
+    for second in range(24, 30) if call == "board.ticks_ms" else range(19, 26):
         simulation.run_until(second)
         assert simulation.plant.sprinkler_flow_lpm >= 49
 
 
-def test_with_the_fallback_failing_too_the_backup_wiring_takes_over():
-    simulation = fire_with("controller.step", lambda now_ms: now_ms > 3000, BACKUP)
-    spoil(simulation.app, "controller.fall_back", lambda: True)
-    simulation.run_until(15)
-    assert simulation.plant.on_backup and simulation.plant.sprinkler_flow_lpm >= 49
-
-
-def test_between_fires_the_heartbeat_is_the_fallbacks_to_give():
-    desk = Desk()
-    controller = desk.app.controller
-    spoil(desk.app, "controller.step", lambda: True)
-    controller.fall_back = lambda inputs: setattr(controller.outputs, "heartbeat", True)
-    assert desk.run(2).outputs.heartbeat and not desk.app.status()["ready"]
+@pytest.mark.parametrize(
+    ("call", "on_backup"), [("controller._kernel.step", True), ("controller._steward.step", False)]
+)
+def test_the_backup_wiring_takes_over_only_if_the_kernel_itself_fails(call, on_backup):
+    simulation = fire_with(call, lambda now_ms: now_ms > 3000, BACKUP)
+    simulation.run_until(20)
+    assert simulation.plant.on_backup is on_backup and simulation.plant.sprinkler_flow_lpm >= 49
+    assert simulation.plant.wiring.alarm and not simulation.app.status()["ready"]
 
 
 @pytest.mark.parametrize("call", ["board.read", "board.write", "controller.step"])

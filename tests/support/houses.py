@@ -7,9 +7,10 @@ from fireboost import examples
 from fireboost.settings import derive_settings
 from fireboost_sim.run import Simulation
 from fireboost_sim.scenario import Scenario
-from fireboost_sim.site import parse_site
+from fireboost_sim.site import load_site, parse_site
 
 CASES = Path(__file__).parents[1] / "cases"
+DESIGN_LPM = 49
 
 # Shaft power at 50 Hz -> curve, speed, the motor's power, and how many heads are open in the design fire.
 # The first is the study's measured pump. The others are invented, in the shape of centrifugal ones.
@@ -23,6 +24,12 @@ PUMPS = {
 @cache
 def example():
     return parse_site(examples.SITE.read_text(), examples.SITE)
+
+
+@cache
+def plain():
+    """The same house with no riser switch."""
+    return load_site(CASES / "plain-house.toml")
 
 
 @cache
@@ -111,3 +118,7 @@ class Run:
     @property
     def status(self):
         return self.app.controller.status()
+
+
+def fed(run, from_s):
+    return min(run.during("sprinkler_flow_lpm", from_s)) >= DESIGN_LPM and not run.broken

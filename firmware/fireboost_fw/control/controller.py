@@ -41,7 +41,7 @@ class Controller:
 
         self.outputs = Outputs()
         self.command = DriveCommand()
-        self.acted = False  # the outputs are this pass's, even if it raised
+        self.acted = False  # set once a pass's outputs are, even if it then raises
         self.flash_ok = False
         self.memory_changed = False
         health.report(faults.SETTINGS_LOST, settings.lost)
@@ -52,7 +52,7 @@ class Controller:
 
     def step(self, dt_ms: int, inputs: Inputs, drive: DriveStatus) -> None:
         """If anything outside the kernel raises, the kernel's demands go out all the same."""
-        self._drive, self.acted = drive, False
+        self._drive = drive
         self._kernel.step(dt_ms, inputs, self._wishes)
         frequency_hz, guided = self._settings.fire_hz, False
         try:

@@ -54,7 +54,8 @@ class DryWatch:
         if not readings.flow_ok:
             # A heavy draw lowers the pressure too, but it soon levels off.
             levelled = self._pushed_ms > 3 * self.patience_ms
-            self.dry = pressure_kpa < 0.1 * target_kpa or (fell and (levelled or readings.tank_low_ms > 0))
+            sure = was_dry or pressure_kpa < 0.1 * target_kpa
+            self.dry = sure or (fell and (levelled or readings.tank_low_ms > 0))
             self.stalled = not fell
             if levelled:
                 self._pushed_ms = 0

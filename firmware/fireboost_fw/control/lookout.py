@@ -65,23 +65,28 @@ class Lookout:
 
     def _draw_lpm(self, drive: DriveStatus, outlet_k: float) -> float:
         """What the open outlets would draw at the everyday pressure: their size, whatever the pump does."""
-        readings, set_kpa = self._readings, self._settings.set_kpa
-        pressure_kpa = readings.pressure_kpa
-        if not readings.pressure_ok:
-            pressure_kpa = self._pump.pressure_kpa(drive.frequency_hz, readings.quick_lpm)
-        draw_lpm = readings.quick_lpm * sqrt(set_kpa / max(pressure_kpa, 0.2 * set_kpa))
+        set_kpa = self._settings.set_kpa
+        draw_lpm = self._readings.quick_lpm * sqrt(set_kpa / max(self._pressure_kpa(drive), 0.2 * set_kpa))
         return draw_lpm - 1.15 * outlet_k * sqrt(set_kpa / 100.0) if outlet_k else draw_lpm
 
+    def _pressure_kpa(self, drive: DriveStatus) -> float:
+        readings = self._readings
+        if readings.pressure_ok:
+            return readings.pressure_kpa
+        return self._pump.pressure_kpa(drive.frequency_hz, readings.quick_lpm)
+
     def _is_starved(self, dt_ms: int, drive: DriveStatus) -> bool:
+        """By the sensor or by the curve, as either may be the one that is wrong."""
         readings, settings = self._readings, self._settings
         starved = (
-            readings.pressure_ok
-            and readings.pressure_kpa < self._keep_kpa
-            and readings.quick_lpm > FLOWING * settings.head_lpm
+            readings.quick_lpm > FLOWING * settings.head_lpm
             and readings.rise_kpa_per_s < STEADY_KPA_PER_S
             and drive.online
             and drive.frequency_hz > 0.9 * min(settings.rated_hz, drive.limit_hz or settings.rated_hz)
         )
+        if starved:
+            curve_kpa = self._pump.pressure_kpa(settings.rated_hz, readings.quick_lpm)
+            starved = min(self._pressure_kpa(drive), curve_kpa) < self._keep_kpa
         self._starved_ms = lasted(self._starved_ms, starved, dt_ms)
         return self._starved_ms > 300
 

@@ -22,7 +22,7 @@ class Plausibility:
         self._still_kpa = -1000.0
         self._still_expected_kpa = 0.0
         self._owed_l = self._gained_l = 0.0
-        self._silent_kpa = 0.0
+        self._silent_kpa = settings.set_kpa
         self._silent_ms = 0
         self._pulse_streak = 0
         self._full_kpa = self._drawn_l = 0.0
@@ -95,7 +95,11 @@ class Plausibility:
             or not readings.pressure_ok
             or not self._silent_kpa - 200.0 < pressure_kpa < self._silent_kpa
         ):
-            self._silent_kpa, self._silent_ms = min(pressure_kpa, settings.ceiling_kpa), 0
+            # It follows a rise slowly, or the end of a hammer's spike would look like a fall.
+            self._silent_kpa, self._silent_ms = (
+                min(pressure_kpa, self._silent_kpa + 3.0, settings.ceiling_kpa),
+                0,
+            )
             return
         self._silent_ms += dt_ms
         lost_l = vessel_water_l(settings, self._silent_kpa) - vessel_water_l(settings, pressure_kpa)

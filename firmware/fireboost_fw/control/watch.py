@@ -13,6 +13,7 @@ from .timer import lasted
 LEAK_STARTS = 5  # in a row, with no tap opened
 CYCLING_STARTS = 7  # within about two minutes
 START_FADES_MS = 17_000
+BLIND_MS = 1700  # a hammer that takes the sensor out of its range is over sooner
 BUTTON_STUCK_MS = 30_000
 RISER_LEAK_MS = 86_400_000  # the warning outlasts the last top-up by this long
 STARVED_MS = 20_000  # between two probes for want of pressure, for them to be one spell
@@ -61,7 +62,7 @@ class Watch:
         self._watch_drive(dt_ms, drive, may_run)
         self._watch_riser(dt_ms, mode)
         self._blind_ms = lasted(self._blind_ms, not readings.pressure_ok, dt_ms)
-        report(faults.PRESSURE_SENSOR, self._blind_ms > 700 or doubts >> faults.PRESSURE_SENSOR & 1 == 1)
+        report(faults.PRESSURE_SENSOR, self._blind_ms > BLIND_MS or doubts >> faults.PRESSURE_SENSOR & 1 == 1)
         report(faults.FLOW_METER, not readings.flow_ok or doubts >> faults.FLOW_METER & 1 == 1)
         report(faults.TANK_LOW, readings.tank_low_ms > 3000)
         report(

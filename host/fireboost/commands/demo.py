@@ -37,12 +37,12 @@ def demo(
     if as_json:
         print_json(
             {
+                **run_json(boosted, site),
                 "verdict": design.verdict,
                 "required_frequency_hz": round(point.required_hz, 2),
                 "fire_frequency_hz": point.fire_hz,
                 "report": str(report),
-                **run_json(boosted),
-                "unboosted": run_json(unboosted),
+                "unboosted": run_json(unboosted, site),
             }
         )
     else:

@@ -56,7 +56,7 @@ def simulate(
 
         write_report(report, site, result, units)
     if as_json:
-        print_json(run_json(result))
+        print_json(run_json(result, site))
     else:
         print_run(site, units, result, {"Trace": trace, "Report": report})
     raise typer.Exit(bool(result.violations))

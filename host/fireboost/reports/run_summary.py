@@ -43,9 +43,13 @@ def verdict_of(result: Result, site: Site, units: Units) -> Verdict:
         return Verdict("fail", f"The {sprinkler} did not get enough water.", details)
     if result.violations:
         return Verdict("fail", "A safety rule was broken.", details)
+    if result.false_alarm_at_s is not None and not result.heads:
+        return Verdict("warn", "The alarm sounded with no fire, as a fault may cost.", details)
     if not result.heads:
         return Verdict("pass", "No sprinkler opened, and no safety rule was broken.", details)
-    if _excuses(result):
+    if result.outcome == "unseen":
+        return Verdict("warn", "The fire went unnoticed for too long: no working switch signalled.", details)
+    if result.outcome == "impossible":
         return Verdict("warn", f"The {sprinkler} went short, for a reason beyond the controller.", details)
     if result.time_to_flow_s is None or result.final["sprinkler_flow_lpm"] < result.final["needed_flow_lpm"]:
         return Verdict("warn", f"The {sprinkler} still lacked water when the fire or the run ended.", details)
@@ -79,6 +83,8 @@ def _water(result: Result, units: Units) -> list[str]:
 
 def _controller(result: Result) -> list[str]:
     said = []
+    if result.false_alarm_at_s is not None:
+        said.append(f"A false alarm began at {clock(result.false_alarm_at_s)}.")
     if result.faults_seen:
         said.append(f"The controller reported: {', '.join(result.faults_seen).replace('_', ' ')}.")
     if result.final["mode"] == "off":
@@ -129,9 +135,12 @@ def print_run(
         console.print("", *written, sep="\n", soft_wrap=True)
 
 
-def run_json(result: Result) -> dict:
+def run_json(result: Result, site: Site) -> dict:
     """`final` is the trace's last row."""
     return {
+        "verdict": verdict_of(result, site, Units.METRIC).tone,
+        "outcome": result.outcome,
+        "false_alarm_at_s": result.false_alarm_at_s,
         "violations": [vars(found) for found in result.violations],
         "seed": result.seed,
         "time_to_flow_s": result.time_to_flow_s,

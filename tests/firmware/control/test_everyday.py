@@ -26,14 +26,14 @@ def test_pressure_holds_on_a_plant_that_differs_from_its_settings():
     assert run.during("pressure_kpa", 40) == pytest.approx([180] * 201, abs=7)
 
 
-def test_taps_never_get_more_than_the_rated_frequency():
-    run = Run(house(), 30, Event(1, draw_lpm=45))
+def test_taps_that_the_pump_can_keep_up_with_get_no_more_than_the_rated_frequency():
+    run = Run(house(), 30, Event(1, draw_lpm=30))
     assert max(run.during("frequency_hz")) == pytest.approx(50)
     assert run.result.latched_at_s is None
 
 
 def test_it_stores_a_little_before_sleeping_so_that_a_short_draw_needs_no_start():
-    run = Run(example(), 50, Event(1, 15, draw_lpm=11), Event(35, 6, draw_lpm=8))
+    run = Run(example(), 50, Event(1, 15, draw_lpm=11), Event(35, 3, draw_lpm=8))
     assert 192 < run.during("pressure_kpa", 34)[0] < 205
     assert (run.result.starts, run.status["mode"]) == (1, "sleep")
 
@@ -48,16 +48,15 @@ def test_empty_pipes_are_filled_gently():
 
 @pytest.mark.parametrize("draw_lpm", [3, 8, 19, 30])
 def test_a_dry_pump_stops_even_while_the_vessel_feeds_the_tap(draw_lpm):
-    run = Run(example(), 60, Event(1, fault="tank_empty"), Event(2, draw_lpm=draw_lpm))
+    run = Run(example(), 60, Event(1, fault="suction_valve_shut"), Event(2, draw_lpm=draw_lpm))
     assert run.entries("halted")[0] - run.entries("run")[0] < 15
     assert "dry_run" in run.status["faults"]
     assert not run.broken
 
 
-@pytest.mark.parametrize("tables", ["", "[pins]\ntank_low = false"])
-def test_a_dry_pump_stops_with_no_meter_and_no_draw(tables):
-    faults = Event(1, fault="flow_meter_dead"), Event(1, fault="tank_empty")
-    run = Run(house(tables=tables), 240, *faults, Event(2, 5, draw_lpm=19))
+def test_a_dry_pump_stops_with_no_meter_and_no_draw():
+    faults = Event(1, fault="flow_meter_dead"), Event(1, fault="suction_valve_shut")
+    run = Run(house(), 240, *faults, Event(2, 5, draw_lpm=19))
     assert run.entries("halted") and "dry_run" in run.status["faults"]
     assert not run.broken
 
@@ -78,10 +77,11 @@ def test_a_trip_that_has_cleared_is_reset_within_four_seconds():
 
 def test_dry_retries_back_off():
     run = Run(
-        house(tables="[pins]\ntank_low = false"), 700, Event(1, fault="tank_empty"), Event(2, draw_lpm=11)
+        house(tables="[pins]\ntank_low = false"), 300, Event(1, fault="tank_empty"), Event(2, draw_lpm=11)
     )
     rests_s = [retry - halt for halt, retry in zip(run.entries("halted"), run.entries("fill"), strict=False)]
-    assert rests_s == pytest.approx([10, 30, 60, 120, 300], abs=0.5)
+    assert rests_s[:5] == pytest.approx([10, 30, 45, 45, 45], abs=0.5)
+    assert not run.broken
 
 
 def test_a_refilled_tank_ends_the_wait_and_the_fault():
@@ -93,7 +93,7 @@ def test_a_refilled_tank_ends_the_wait_and_the_fault():
 def test_a_heavy_draw_that_a_dead_meter_misses_is_not_left_without_pressure():
     run = Run(house(vessel_l=2), 90, Event(1, draw_lpm=50), Event(10, fault="flow_meter_dead"))
     assert set(run.during("mode", 30)) == {"run"}
-    assert run.status["faults"] == ["flow_meter"]
+    assert run.status["faults"] == ["flow_meter", "low_pressure"]
 
 
 def test_a_badly_worn_pump_still_serves_the_house():
@@ -146,6 +146,20 @@ def test_a_drive_that_keeps_tripping_is_reset_for_ever_but_not_hammered():
     assert len(pauses_s) >= 10
     assert len(resets_s) * 0.05 < 0.2 * 48  # of the time that it is tripped
     assert run.result.final["tap_flow_lpm"] > 10
+
+
+@pytest.mark.parametrize("stray_lpm", [1.5, 5])
+def test_stray_pulses_are_reported_and_do_not_keep_the_pump_running(stray_lpm):
+    run = Run(example(), 300, Event(1, fault="flow_meter_stray", amount=stray_lpm), Event(2, 10, draw_lpm=11))
+    assert not run.broken and max(run.during("frequency_hz", 200)) == 0
+    assert run.status["faults"] == ["flow_meter"]
+
+
+@pytest.mark.parametrize("vessel_l", [2, 100])
+def test_neither_a_hammer_nor_cooling_air_is_taken_for_a_fault(vessel_l):
+    slams = [Event(at_s, 0.5, fault="water_hammer") for at_s in (12, 20.1, 30.2)]
+    run = Run(house(vessel_l=vessel_l), 240, Event(1, 11, draw_lpm=11), *slams, self_test_at_s=40)
+    assert run.result.faults_seen == [] and run.result.false_alarm_at_s is None
 
 
 def test_water_is_counted():

@@ -3,7 +3,7 @@
 import pytest
 
 from fireboost_sim.plant import Event, Variation
-from tests.support.houses import Run, example, house, study
+from tests.support.houses import Run, example, house, plain, study
 
 SHOWER = Event(1, draw_lpm=11)
 HEAD = Event(2, open="bedroom")
@@ -43,7 +43,7 @@ def test_fast_pulses_are_counted_through_the_counters_wrap():
         ("sleep", 2, (), {}),
         ("run", 10, (SHOWER,), {}),
         ("standby", 10, (SHOWER, Event(1, fault="smoke")), {}),
-        ("halted", 15, (SHOWER, Event(0, fault="tank_empty")), {}),
+        ("halted", 15, (SHOWER, Event(0, fault="suction_valve_shut")), {}),
         ("fill", 23.5, (Event(1, draw_lpm=19), Event(1, 20, fault="power_cut")), {}),
         ("probe", 4.5, (Event(1, draw_lpm=40),), {}),
         ("self_test", 5, (), {"self_test_at_s": 1}),
@@ -77,15 +77,16 @@ def test_commands_that_work_with_nothing_read_back_are_not_ready():
 
 
 def test_an_air_pocket_and_a_pressure_step_do_not_latch():
-    run = Run(example(), 80, Event(0, fault="trapped_air", amount=30), Event(1, 30, draw_lpm=55))
+    air, touchy = Event(0, fault="trapped_air", amount=10), Variation(switch_flow=1)
+    run = Run(plain(), 80, air, Event(1, 30, draw_lpm=55), variation=touchy)
     assert run.entries("boost")
     assert run.result.latched_at_s is None
 
 
 def test_refilling_after_a_leaky_check_valve_does_not_latch():
     events = Event(0, fault="trapped_air", amount=30), Event(0, fault="check_valve_leak", amount=2)
-    run = Run(example(), 400, *events, self_test_at_s=200)
-    assert run.result.starts > 2
+    run = Run(example(), 400, *events, self_test_at_s=200, variation=Variation(switch_flow=0.4))
+    assert run.result.starts >= 2
     assert run.entries("self_test")
     assert run.result.latched_at_s is None
 

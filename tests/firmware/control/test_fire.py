@@ -1,133 +1,20 @@
-"""Recognising and fighting a fire, with the whole firmware against the plant."""
+"""Fighting a fire, with the whole firmware against the plant."""
 
 import pytest
 
 from fireboost_fw import events
 from fireboost_sim.drives import MODELS
 from fireboost_sim.plant import Event, Variation
-from tests.support.houses import Run, example, house, study
+from tests.support.houses import DESIGN_LPM, Run, example, fed, house, plain, study
 
 HEAD = Event(2, open="bedroom")
-DESIGN_LPM = 49
-
-
-def fed(run, from_s):
-    return min(run.during("sprinkler_flow_lpm", from_s)) >= DESIGN_LPM and not run.broken
-
-
-class TestSigns:
-    @pytest.mark.parametrize("drive", MODELS)
-    @pytest.mark.parametrize("backup", [False, True])
-    def test_the_flow_switch_speeds_up_at_once_and_latches_once_flow_has_lasted(self, drive, backup):
-        run = Run(house(drive=drive, backup=backup), 25, Event(1, draw_lpm=11), HEAD)
-        assert run.entries("boost")[0] < 2.4
-        assert 4 < run.result.latched_at_s < 10
-        assert max(run.during("tap_flow_lpm", 6)) == 0
-        assert fed(run, 10)
-
-    @pytest.mark.parametrize(("held_s", "latches"), [(0.8, False), (1.2, True)])
-    def test_fire_must_be_held_for_a_second(self, held_s, latches):
-        assert Run(example(), 5, Event(1, held_s, press="fire")).app.controller.latched is latches
-
-    def test_a_remote_request_latches(self):
-        assert Run(example(), 2, on_boot=lambda app: app.controller.request_fire()).status["mode"] == "fire"
-
-    def test_smoke_raises_the_pressure_and_leaves_the_taps_on(self):
-        run = Run(example(), 40, Event(1, draw_lpm=4), Event(2, fault="smoke"))
-        assert run.status["mode"] == "standby"
-        assert run.result.final["pressure_kpa"] > 220
-        assert min(run.during("priority_valve")) == 1
-
-    def test_a_probe_finds_a_sprinkler_behind_a_dead_flow_switch(self):
-        run = Run(example(), 30, Event(0, fault="flow_switch_dead"), HEAD)
-        assert len(run.entries("probe")) == 1
-        assert fed(run, 20)
-
-    def test_a_bath_and_a_hose_are_probed_once_and_are_no_fire(self):
-        run = Run(example(), 200, Event(1, draw_lpm=40))
-        assert len(run.entries("probe")) == 1
-        assert run.result.latched_at_s is None
-        assert run.during("tap_flow_lpm", 2).count(0) < 30
-
-    def test_probes_are_rationed_however_the_taps_behave(self):
-        run = Run(example(), 300, *(Event(at_s, 15, draw_lpm=40) for at_s in range(1, 280, 30)))
-        assert len(run.entries("probe")) == 4
-
-    def test_no_probe_unless_the_site_allows_it(self):
-        assert Run(house(), 30, Event(1, draw_lpm=40)).entries("probe") == []
-
-    def test_smoke_brings_a_probe_when_the_taps_starve_a_sprinkler(self):
-        run = Run(example(), 70, Event(1, draw_lpm=90), Event(30, open="bedroom"), Event(40, fault="smoke"))
-        assert not any(run.during("flow_switch", 30, 40))
-        assert fed(run, 60)
-
-    @pytest.mark.parametrize("fault", [None, "pressure_frozen", "pressure_open", "flow_meter_dead"])
-    def test_trapped_air_does_not_latch(self, fault):
-        broken = [Event(20, fault=fault)] if fault else []
-        run = Run(house(), 70, Event(0, fault="trapped_air", amount=25), Event(1, 30, draw_lpm=55), *broken)
-        assert run.entries("boost")
-        assert run.result.latched_at_s is None
-
-    @pytest.mark.parametrize("wear", [1, 0.65])
-    def test_a_stuck_switch_is_a_fault_and_no_fire(self, wear):
-        run = Run(
-            example(), 50, Event(0, fault="pump_worn", amount=wear), Event(1, fault="flow_switch_stuck")
-        )
-        assert "flow_switch_stuck" in run.status["faults"]
-        assert run.result.latched_at_s is None
-        assert run.result.final["priority_valve"] == 1
-
-    @pytest.mark.parametrize("tables", ["", "[valves]\npriority = false"])
-    @pytest.mark.parametrize("meter", [(), (Event(30, fault="flow_meter_dead"),)])
-    def test_a_fire_is_still_found_with_the_switch_stuck(self, tables, meter):
-        run = Run(
-            house(tables=tables), 110, Event(1, fault="flow_switch_stuck"), *meter, Event(40, open="bedroom")
-        )
-        assert run.app.controller.latched
-        assert fed(run, 56)
-
-    @pytest.mark.parametrize(
-        "fault", ["pressure_open", "pressure_short", "pressure_frozen", "flow_meter_dead"]
-    )
-    @pytest.mark.parametrize("at_s", [0, 4])
-    def test_no_failed_sensor_withholds_water_or_the_alarm(self, fault, at_s):
-        run = Run(example(), 45, Event(at_s, fault=fault), Event(3, fault="tank_low"), HEAD)
-        assert run.app.controller.latched
-        assert fed(run, 15)
-
-    @pytest.mark.parametrize("outage", ["power_cut", "controller_reset"])
-    def test_a_sprinkler_that_opened_in_an_outage_is_found_behind_a_frozen_sensor(self, outage):
-        assert fed(Run(house(), 50, Event(0, fault="pressure_frozen"), Event(1, 20, fault=outage), HEAD), 42)
-
-    def test_a_long_trip_before_the_latch_does_not_put_a_blind_pump_to_sleep(self):
-        assert fed(
-            Run(example(), 50, Event(0, fault="pressure_open"), HEAD, Event(10, 15, fault="drive_trip")), 40
-        )
-
-    def test_baths_do_not_use_up_the_probes_that_a_stuck_switch_needs(self):
-        baths = [Event(at_s, 20, draw_lpm=30) for at_s in range(30, 300, 50)]
-        assert fed(
-            Run(example(), 370, Event(0, fault="flow_switch_stuck"), *baths, Event(340, open="bedroom")), 360
-        )
-
-    def test_a_flutter_while_taps_pull_the_pressure_down_does_not_latch(self):
-        run = Run(house(vessel_l=2), 30, Event(5, 20, draw_lpm=60), Event(5, 0.6, fault="flow_switch_stuck"))
-        assert run.entries("boost")
-        assert run.result.latched_at_s is None
-
-    def test_a_pulsing_smoke_contact_does_not_probe_in_a_loop(self):
-        pulses = [Event(at_s, 1.5, fault="smoke") for at_s in range(10, 200, 8)]
-        assert len(Run(example(), 200, Event(1, draw_lpm=40), *pulses).entries("probe")) <= 6
-
-    def test_a_fire_on_a_dry_tank_still_sounds_the_alarm(self):
-        assert Run(example(), 25, Event(0, fault="tank_empty"), HEAD).app.controller.latched
 
 
 class TestPumping:
-    def test_more_heads_get_more_speed_up_to_the_maximum(self):
+    def test_it_spares_the_tank_in_the_design_fire_and_more_heads_get_the_maximum(self):
         site = house(fire='max_frequency = "72 Hz"')
-        run = Run(site, 50, HEAD, Event(25, open="landing"))
-        assert max(run.during("frequency_hz", 0, 25)) == pytest.approx(run.settings["fire_hz"])
+        run = Run(site, 65, HEAD, Event(60, open="landing"))
+        assert run.during("frequency_hz", 59)[0] == pytest.approx(run.settings["fire_hz"], abs=0.5)
         assert run.result.final["frequency_hz"] == pytest.approx(72)
 
     def test_a_worn_pump_gets_more_speed(self):
@@ -182,10 +69,36 @@ class TestPumping:
         assert max(run.during("pump_temperature_c")) < 40
         assert fed(run, 600.5)
 
-    @pytest.mark.parametrize("fault", ["flow_switch_stuck", "drive_clamped"])
-    def test_nor_does_it_boil_with_a_second_fault(self, fault):
-        run = Run(example(), 300, Event(1, 2, press="fire"), Event(3, fault=fault))
+    def test_nor_does_it_boil_with_the_drive_clamped(self):
+        run = Run(example(), 300, Event(1, 2, press="fire"), Event(3, fault="drive_clamped"))
         assert max(run.during("pump_temperature_c")) < 40
+
+    @pytest.mark.parametrize("switch", ["flow_switch_stuck", "riser_switch_stuck"])
+    def test_it_never_rests_while_a_switch_signals(self, switch):
+        run = Run(example(), 80, Event(1, 2, press="fire"), Event(3, fault=switch))
+        assert min(run.during("frequency_hz", 6)) > 60
+
+    @pytest.mark.parametrize("second", [Event(0, fault="pressure_frozen"), Event(0, fault="flow_meter_low")])
+    def test_no_wrong_reading_hides_a_worn_pump(self, second):
+        site = house(fire='max_frequency = "76 Hz"')
+        assert fed(
+            Run(site, 70, Event(0, fault="pump_worn", amount=0.85), second, Event(1, 2, press="fire"), HEAD),
+            17,
+        )
+
+    def test_a_reading_over_the_ceiling_does_not_hold_the_speed_down(self):
+        site = house(fire='max_pressure = "3.5 bar"')
+        assert fed(Run(site, 160, HEAD, Event(5, fault="pressure_drift", amount=250)), 17)
+
+    @pytest.mark.parametrize("drive", MODELS)
+    @pytest.mark.parametrize(
+        "outage", [Event(20, fault="drive_overvoltage"), Event(20, 3, fault="power_cut")]
+    )
+    def test_a_drive_that_wants_a_fresh_run_gets_one(self, drive, outage):
+        run = Run(
+            house(vessel_l=4, drive=drive, backup=True), 38, Event(0, fault="drive_locks_out"), HEAD, outage
+        )
+        assert fed(run, 35)
 
     def test_with_the_tank_dry_it_keeps_trying(self):
         run = Run(example(), 140, HEAD, Event(10, 100, fault="tank_empty"))
@@ -200,9 +113,9 @@ class TestLatch:
         assert run.app.controller.latched is not stops
 
     def test_it_starts_again_if_the_sprinkler_still_flows(self):
-        run = Run(example(), 35, HEAD, Event(15, 4, press="stop"))
+        run = Run(example(), 40, HEAD, Event(20, 4, press="stop"))
         assert len(run.entries("fire")) == 2
-        assert fed(run, 2.5)
+        assert fed(run, 12)
 
     def test_a_stuck_stop_button_ends_no_fire(self):
         run = Run(
@@ -217,7 +130,7 @@ class TestLatch:
         assert Run(example(), 35, Event(1, 2, press="fire"), outage).status["mode"] == "fire"
 
     def test_a_vessel_that_empties_through_the_switch_latches_though_the_pump_cannot_start(self):
-        run = Run(example(), 25, Event(0, fault="drive_trip", lasts_s=60), HEAD)
+        run = Run(plain(), 25, Event(0, fault="drive_trip", lasts_s=60), HEAD)
         assert run.app.controller.latched
 
 
@@ -230,9 +143,9 @@ class TestBackup:
         assert fed(run, 28)
 
     @pytest.mark.parametrize("backup", [False, True])
-    def test_the_fallback_keeps_the_pressure_that_a_flow_switch_needs(self, backup):
+    def test_a_steward_that_raises_leaves_the_pressure_that_a_flow_switch_needs(self, backup):
         def spoil(app):
-            app.controller._judge = None
+            app.controller._steward._judge = None
 
         run = Run(
             house(backup=backup), 90, Event(1, 40, draw_lpm=10), Event(60, open="bedroom"), on_boot=spoil
@@ -243,7 +156,22 @@ class TestBackup:
     def test_without_it_a_dead_board_loses_the_fire(self):
         run = Run(study(), 30, Event(0.5, fault="controller_dead"), HEAD)
         assert run.result.final["sprinkler_flow_lpm"] < 1
-        assert any("no backup wiring" in why for why in run.result.excused_s)
+        assert run.result.outcome == "failed"
+
+    @pytest.mark.parametrize("seed", range(4))
+    def test_a_reset_leaves_no_gap_even_with_every_tap_open(self, seed):
+        run = Run(example(), 40, Event(1, draw_lpm=70), HEAD, Event(22, fault="controller_reset"), seed=seed)
+        assert fed(run, 17)
+
+    def test_the_riser_switch_alone_keeps_the_backup_running(self):
+        run = Run(
+            example(),
+            60,
+            Event(0, fault="controller_dead"),
+            Event(0, fault="flow_switch_dead"),
+            Event(5, open="living"),
+        )
+        assert fed(run, 20) and all(run.during("alarm", 25))
 
     def test_a_board_that_comes_back_takes_over_with_no_dip(self):
         run = Run(
@@ -272,11 +200,12 @@ def test_a_meter_that_dies_under_a_closed_switch_is_no_dry_run():
 
 def test_a_refilled_tank_starts_a_pump_that_has_no_pressure_sensor():
     run = Run(
-        example(),
+        plain(),
         45,
         Event(1, fault="pressure_open"),
-        Event(2, open="kitchen"),
-        Event(7, 14, fault="tank_empty"),
+        Event(0, 21, fault="tank_empty"),
+        Event(1, 15, draw_lpm=19),
+        Event(17, open="kitchen"),
     )
-    assert run.during("mode", 20, 20) == ["sleep"]
-    assert min(run.during("sprinkler_flow_lpm", 36)) > 49
+    assert run.during("sprinkler_flow_lpm", 20)[0] < 1
+    assert min(run.during("sprinkler_flow_lpm", 40)) > 49

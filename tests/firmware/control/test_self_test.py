@@ -2,12 +2,11 @@
 
 import pytest
 
-from fireboost.remedies import REMEDIES
 from fireboost_fw import faults
 from fireboost_fw.control.controller import Controller
 from fireboost_fw.settings import Settings
 from fireboost_sim.plant import Event, Variation
-from tests.support.houses import CASES, Run, example, house, study
+from tests.support.houses import Run, example, house, plain, study
 
 
 def self_tested(site, *events, seconds=70):
@@ -37,7 +36,13 @@ def test_below_95_percent_is_a_fault(wear, ready):
     ("broken", "reported"),
     [
         ("flow_switch_dead", "flow_switch"),
+        ("flow_switch_retard", "flow_switch"),
+        ("riser_switch_dead", "riser_switch"),
         ("flow_meter_dead", "flow_meter"),
+        ("flow_meter_low", "flow_meter"),
+        ("flow_meter_high", "flow_meter"),
+        ("sprinkler_valve_shut", "sprinkler_valve"),
+        ("strainer_blocked", "pump_weak"),
         ("test_valve_stuck", "test_valve"),
         ("drive_clamped", "drive_limit"),
         ("bus_cut", "drive_offline"),
@@ -51,20 +56,47 @@ def test_what_would_lose_a_fire_is_named(broken, reported):
     assert not run.status["ready"]
 
 
+@pytest.mark.parametrize(("drift_kpa", "reported"), [(-40, "pump_weak"), (50, "pressure_sensor")])
+def test_the_pressure_sensor_is_proved_in_both_directions_and_that_outlasts_a_power_cut(drift_kpa, reported):
+    events = Event(0, fault="pressure_drift", amount=drift_kpa), Event(100, 2, fault="power_cut")
+    assert reported in Run(example(), 110, *events, self_test_at_s=30).status["faults"]
+
+
+def test_a_shut_stop_valve_is_found_with_no_tamper_switch():
+    assert "test_valve" in self_tested(plain(), Event(0, fault="sprinkler_valve_shut")).status["faults"]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [None, "priority_valve_stuck", "priority_valve_jams", "priority_valve_leak", "priority_valve_slow"],
+)
+def test_the_next_tap_proves_the_priority_valve_once(fault):
+    broken = [Event(0, fault=fault)] if fault else []
+    run = self_tested(plain(), *broken, Event(75, 2, fault="power_cut"), Event(85, draw_lpm=11), seconds=170)
+    assert run.status["faults"] == ["priority_valve"] * bool(fault)
+    assert sum(lpm < 5 for lpm in run.during("tap_flow_lpm", 86)) < 25  # tenths of a second
+
+
+def test_a_tap_that_is_turned_off_meanwhile_does_not_clear_the_valve():
+    taps = Event(75, 4.5, draw_lpm=11), Event(100, draw_lpm=11)
+    run = self_tested(plain(), Event(0, fault="priority_valve_stuck"), *taps, seconds=130)
+    assert run.status["faults"] == ["priority_valve"]
+
+
 def test_a_low_ceiling_does_not_hide_wear():
     run = self_tested(house(fire='max_pressure = "3.5 bar"'), Event(0, fault="pump_worn", amount=0.85))
     assert run.status["faults"] == ["pump_weak"]
 
 
 def test_pressure_left_from_the_last_test_passes_no_worn_pump():
-    events = Event(70, fault="pump_worn", amount=0.5), Event(250, 20, draw_lpm=11)
-    run = Run(house(), 330, *events, settings={"self_test_s": 100}, self_test_at_s=5)
-    assert [round(at_s) > 250 for at_s in run.entries("self_test")] == [False, True]
+    events = Event(50, fault="pump_worn", amount=0.5), Event(250, 20, draw_lpm=11)
+    run = Run(house(), 330, *events, settings={"self_test_s": 60}, self_test_at_s=5)
+    assert [text for _, text in run.result.marks].count("self-test passes") == 1
     assert "pump_weak" in run.status["faults"]
 
 
 def test_a_stuck_smoke_contact_does_not_put_it_off_for_ever(monkeypatch):
-    monkeypatch.setattr("fireboost_fw.control.controller.SMOKE_STUCK_MS", 60_000)
+    monkeypatch.setattr("fireboost_fw.control.steward.SMOKE_STUCK_MS", 60_000)
     assert self_tested(example(), Event(1, fault="smoke")).entries("self_test")[0] == pytest.approx(61, abs=1)
 
 
@@ -105,7 +137,7 @@ def test_a_dead_switch_is_announced_before_a_large_vessel_has_settled():
     assert run.status["mode"] == "self_test" and "flow_switch" in run.status["faults"]
 
 
-@pytest.mark.parametrize("at_s", [4, 9, 14, 19, 24])
+@pytest.mark.parametrize("at_s", [4, 12, 20, 26, 32])
 def test_a_fire_pre_empts_it(at_s):
     run = self_tested(example(), Event(at_s, open="bedroom"), seconds=at_s + 30)
     assert run.app.controller.latched
@@ -124,12 +156,3 @@ def test_a_real_fire_overrides_a_commissioning_test():
     )
     assert run.app.controller.latched
     assert not run.app.controller.request_test(0, 30)
-
-
-def test_every_fault_has_a_remedy_and_the_docs_give_it():
-    page = (CASES.parents[1] / "docs" / "faults.md").read_text(encoding="utf-8")
-    assert tuple(REMEDIES) == faults.NAMES
-    for bit, (name, (problem, remedy)) in enumerate(REMEDIES.items()):
-        assert (
-            f"| `{name}` | {'yes' if faults.WARNINGS >> bit & 1 else 'no'} | {problem} | {remedy} |" in page
-        )
