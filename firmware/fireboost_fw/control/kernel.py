@@ -12,7 +12,7 @@ SLOSH_MS = 5000  # the same for the tank's float
 FIRE_HOLD_MS = 1000
 STOP_HOLD_MS = 3000
 RETURNS = 3  # a signal that begins this often is a fire, however brief each is,
-FORGET_MS = 20_000  # unless the switches were quiet for this long in between
+FORGET_MS = 20_000  # unless the switches were quiet, or excused, for this long in between
 LONGEST_EXCUSE_MS = 45_000
 LONGEST_LOAN_MS = 30_000
 
@@ -48,21 +48,19 @@ class Hold:
 
     def __init__(self, hold_ms: int, counts_at_start: bool) -> None:
         self._hold_ms = hold_ms
-        self._left_ms = hold_ms if counts_at_start else 0  # 0 once the press is used
-        self._up_ms = 0
+        self._armed = counts_at_start  # it has been released since the last press that counted
+        self._down = not counts_at_start
+        self._left_ms = 0  # until it counts as held, or as released
 
     def step(self, dt_ms: int, down: bool) -> bool:
-        if not down:
-            self._up_ms = min(self._up_ms + dt_ms, BOUNCE_MS)
-            if self._left_ms or self._up_ms == BOUNCE_MS:
-                self._left_ms = self._hold_ms
+        if down == self._down:
+            self._left_ms = max(self._left_ms - dt_ms, 0)
+        else:  # a long pass says nothing of when in it the button moved
+            self._down, self._left_ms = down, self._hold_ms if down else BOUNCE_MS
+        if self._left_ms:
             return False
-        # A long pass says nothing of when in it the press began.
-        counting, self._up_ms = self._left_ms and not self._up_ms, 0
-        if not counting:
-            return False
-        self._left_ms = max(self._left_ms - dt_ms, 0)
-        return not self._left_ms
+        pressed, self._armed = down and self._armed, not down
+        return pressed
 
 
 class Kernel:
@@ -73,9 +71,9 @@ class Kernel:
         self.reserve = Switch(SLOSH_MS)
         self._fire = Hold(FIRE_HOLD_MS, True)
         self._stop = Hold(STOP_HOLD_MS, False)  # one that is down at the start may have been stuck for days
-        self._heard_ms = self._returns = self._forget_ms = self._lent_ms = 0
+        self._lent_ms = 0
         self._excuse_ms = LONGEST_EXCUSE_MS
-        self._counting = False
+        self._forget()
 
         self.cause = events.BY_STORED_LATCH if latched else 0  # of the latch; 0 while there is none
         self.stopped = False  # for one pass, as STOP has been held
@@ -90,14 +88,18 @@ class Kernel:
         return self.cause != 0
 
     def latch(self, cause: int) -> None:
+        """The pump and the taps follow in the next pass."""
         self.cause = self.cause or cause
+        self._lent_ms = 0
+        self._forget()
 
     def lend(self, duration_ms: int) -> None:
         """An installer at the console has the test outlet open, and must choose the pump's speed.
 
-        This alone sets the switches aside. Any suspicion of a fire ends it.
+        This alone sets the switches aside. It must come before their signal, and any suspicion ends it.
         """
-        self._lent_ms = min(duration_ms, LONGEST_LOAN_MS)
+        if not (self.signal or self.latched):
+            self._lent_ms = min(duration_ms, LONGEST_LOAN_MS)
 
     def step(self, dt_ms: int, inputs: Inputs, wishes: Wishes) -> None:
         self.flow.step(dt_ms, inputs.flow_switch)
@@ -109,17 +111,20 @@ class Kernel:
         if self._fire.step(dt_ms, inputs.fire_button):
             self.latch(events.BY_BUTTON)
 
-        self._lent_ms = 0 if wishes.suspect or self.latched else max(self._lent_ms - dt_ms, 0)
+        self._lent_ms = 0 if wishes.suspect else max(self._lent_ms - dt_ms, 0)
         self.signal = (self.flow.signals or self.riser.signals) and not self._lent_ms
         self._weigh_excuse(dt_ms, wishes.explains)
-        self._count(dt_ms, self.signal and not self.excused)
+        self._count(dt_ms, self.signal and not (self.excused or self.latched))
 
         demand = self.signal or wishes.suspect
-        self.pump = demand or (self.latched and not wishes.rest)
+        # An overruled switch is not at rest: it could not tell of a head that opened.
+        resting = wishes.rest and not (self.flow.closed or self.riser.closed)
+        self.pump = demand or (self.latched and not resting)
         self.taps_shut = demand or self.latched or self.reserve.signals
 
     def _end_run(self) -> None:
-        self.cause = self._heard_ms = self._returns = 0
+        self.cause = 0
+        self._forget()
         self.flow.stop()
         self.riser.stop()
         self.reserve.stop()
@@ -134,15 +139,16 @@ class Kernel:
 
     def _count(self, dt_ms: int, counting: bool) -> None:
         began, self._counting = counting and not self._counting, counting
-        if not counting:
-            self._forget_ms = max(self._forget_ms - dt_ms, 0)
-            if not self._forget_ms:
-                self._heard_ms = self._returns = 0
-            return
-        self._forget_ms = FORGET_MS
-        if began:
-            self._returns = min(self._returns + 1, RETURNS)
-        else:
-            self._heard_ms = min(self._heard_ms + dt_ms, self._retard_ms)
-        if self._heard_ms == self._retard_ms or self._returns == RETURNS:
+        self._forget_ms = FORGET_MS if counting else self._forget_ms - dt_ms
+        if began:  # at some time in this pass, so the pass does not count towards the retard
+            self._returns += 1
+        elif counting:
+            self._heard_ms += dt_ms
+        elif self._forget_ms <= 0:
+            self._forget()
+        if self._heard_ms >= self._retard_ms or self._returns == RETURNS:
             self.latch(events.BY_FLOW_SWITCH if self.flow.signals else events.BY_RISER_SWITCH)
+
+    def _forget(self) -> None:
+        self._heard_ms = self._returns = self._forget_ms = 0
+        self._counting = False
