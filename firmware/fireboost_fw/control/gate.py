@@ -17,7 +17,7 @@ def admit(
 
     if not readings.pressure_ok:
         # The curve stands in for the sensor. An open head passes its flow, metered or not.
-        flow_lpm = max(readings.flow_lpm, settings.head_lpm if head_open else 0.0)
+        flow_lpm = max(readings.flow_lpm, settings.head_lpm) if head_open else readings.flow_lpm
         limit_hz = min(limit_hz, pump.frequency_hz(settings.ceiling_kpa, flow_lpm))
     elif readings.pressure_kpa + max(readings.rise_kpa_per_s, 0.0) * LOOK_AHEAD_S > settings.ceiling_kpa:
         limit_hz = min(limit_hz, pump.frequency_hz(BACK_OFF * settings.ceiling_kpa, readings.flow_lpm))

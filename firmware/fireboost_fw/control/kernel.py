@@ -137,6 +137,10 @@ class Kernel:
             self._excuse_ms = 0 if self.signal else LONGEST_EXCUSE_MS
         self.excused = offered and self._excuse_ms > 0 and not self.latched
 
+    def _forget(self) -> None:
+        self._heard_ms = self._returns = self._forget_ms = 0
+        self._counting = False
+
     def _count(self, dt_ms: int, counting: bool) -> None:
         began, self._counting = counting and not self._counting, counting
         self._forget_ms = FORGET_MS if counting else self._forget_ms - dt_ms
@@ -148,7 +152,3 @@ class Kernel:
             self._forget()
         if self._heard_ms >= self._retard_ms or self._returns == RETURNS:
             self.latch(events.BY_FLOW_SWITCH if self.flow.signals else events.BY_RISER_SWITCH)
-
-    def _forget(self) -> None:
-        self._heard_ms = self._returns = self._forget_ms = 0
-        self._counting = False
