@@ -2,16 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint bench
+.PHONY: demo test mutants lint bench
 
 demo: .venv/installed
 	$(BIN)/fireboost demo
 
-# The mode logic and the limit gate must have every branch covered.
+# The kernel, the limit gate and the mode logic must have every branch covered.
+CORE := kernel gate modes
 test: .venv/installed-dev
-	$(BIN)/pytest -q tests/firmware/control/test_modes.py tests/firmware/control/test_gate.py --cov-branch \
-	  --cov=fireboost_fw.control.modes --cov=fireboost_fw.control.gate --cov-fail-under=100
+	$(BIN)/pytest -q $(CORE:%=tests/firmware/control/test_%.py) \
+	  --cov-branch $(CORE:%=--cov=fireboost_fw.control.%) --cov-fail-under=100
 	$(BIN)/pytest -n 4 --dist worksteal
+
+mutants: .venv/installed-dev
+	$(BIN)/python -m tests.mutants
 
 bench: .venv/installed-bench
 	$(BIN)/python -m tests.benchmarks $(ONLY)
