@@ -49,7 +49,7 @@ FAULTS = {
     "trapped_air": Fault("This much free air is caught behind the flow switch.", "volume", 10.0),
     "vessel_waterlogged": Fault("The vessel keeps only this share of its air.", "ratio", 0.03),
     "priority_valve_stuck": Fault("The priority valve stays where it is."),
-    "priority_valve_slow": Fault("It takes this long to travel.", "time", 10.0),
+    "priority_valve_slow": Fault("It takes at least this long to travel.", "time", 10.0),
     "priority_valve_jams": Fault("It stops with this share of its travel to go.", "ratio", 0.2),
     "priority_valve_leak": Fault("Shut, it passes this flow at everyday pressure.", "flow", 4.0),
     "test_valve_stuck": Fault("The test valve stays where it is."),

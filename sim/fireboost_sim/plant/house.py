@@ -127,6 +127,8 @@ class Plant(Machinery):
 
     def begin(self, event: Event) -> None:
         self._change(lambda machinery: Machinery.begin(machinery, event))
+        if event.fault == "water_hammer":
+            self.sensors.hammer(self.faults["water_hammer"])
 
     def end(self, event: Event) -> None:
         self._change(lambda machinery: Machinery.end(machinery, event))

@@ -14,6 +14,7 @@ from fireboost_sim.plant.water import Water
 LONGEST_STEP_S = 0.05
 REVERSED_HEAD = 0.5
 JUST_UNDER = 0.98
+TANK_FAULTS = ("tank_empty", "tank_low")
 
 
 class Machinery:
@@ -55,13 +56,10 @@ class Machinery:
 
     def begin(self, event: Event) -> None:
         self.active.append(event)
-        supply = self.water.supply
         if event.fault in TRIPS:
             self.drive.trip(TRIPS[event.fault])
-        elif event.fault == "tank_empty":
-            supply.set_tank(0.0)
-        elif event.fault == "tank_low":
-            supply.set_tank(min(supply.tank_l, JUST_UNDER * self.parts.reserve_l))
+        elif event.fault in TANK_FAULTS:
+            self._lower_tank(event.fault)
         elif event.fault == "riser_drained":
             self.water.riser_kpa = 0.0
         self._apply_events()
@@ -69,8 +67,15 @@ class Machinery:
     def end(self, event: Event) -> None:
         self.active.remove(event)
         self._apply_events()
-        if event.fault in ("tank_empty", "tank_low") and "tank_empty" not in self.faults:
+        if event.fault in TANK_FAULTS and "tank_empty" not in self.faults:
             self.water.supply.set_tank(self.parts.tank_l)
+            if "tank_low" in self.faults:
+                self._lower_tank("tank_low")
+
+    def _lower_tank(self, fault: str) -> None:
+        supply = self.water.supply
+        low_l = JUST_UNDER * self.parts.reserve_l if fault == "tank_low" else 0.0
+        supply.set_tank(min(supply.tank_l, low_l))
 
     def turn_outlet(self, k: float) -> None:
         """The manual test outlet, on the riser."""

@@ -65,7 +65,7 @@ class Motor:
             shaft_w = parts.pump.shaft_w(pump_lpm, self.speed) * (1.0 if primed else DRY_LOAD)
             if parts.motor is None:
                 self.power_w = shaft_w / UNNAMED_EFFICIENCY
-                volts_share = self.speed if 0 < self.speed < 1 else 1.0
+                volts_share = min(self.speed or 1.0, self.volts)
                 self.current_a = self.power_w / UNNAMED_W_PER_A / volts_share
             else:
                 self._turn(dt_s, hz, shaft_w)

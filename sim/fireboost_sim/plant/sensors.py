@@ -1,7 +1,6 @@
 """What the board's pins are told about the water, with each instrument's noise, lag and failures."""
 
 from collections.abc import Mapping
-from math import inf
 from random import Random
 
 from fireboost_sim.plant.parts import Parts
@@ -28,7 +27,7 @@ class Sensors:
         self._random = random.random
         self._sensed_kpa = parts.everyday_kpa
         self._drift_kpa = self._rotor_lpm = self._paddle_lpm = self._bounce_s = self._over_s = 0.0
-        self._hammer_s = inf
+        self._hammer_s = self._hammer_kpa = 0.0
         self._paddle_over = self._riser_low = False
         self.pulses = 0.0
         self.flow_switch = self.riser_switch = self.tank_low = False
@@ -54,17 +53,18 @@ class Sensors:
         if not parts.has_float:
             self._float_is = False
         self._retard_s = faults.get("flow_switch_retard", 0.0)
-        self._hammer_kpa = faults.get("water_hammer", 0.0)
-        self._hammer_s = min(self._hammer_s, HAMMER_S) if self._hammer_kpa else inf
         self.smoke = parts.has_smoke_alarm and "smoke" in faults
         tamper_is = _stuck(faults, "tamper_switch_dead", "tamper_switch_stuck")
         self.tamper = parts.has_tamper and (
             "sprinkler_valve_shut" in faults if tamper_is is None else tamper_is
         )
 
+    def hammer(self, kpa: float) -> None:
+        self._hammer_s, self._hammer_kpa = HAMMER_S, kpa
+
     def step(self, dt_s: float, water: Water, test_opening: float) -> None:
         parts = self._parts
-        hammering = 0 < self._hammer_s <= HAMMER_S
+        hammering = self._hammer_s > 1e-9
         if hammering:
             self._hammer_s -= dt_s
         if not self._frozen:

@@ -9,6 +9,7 @@ IDLE_DRAG_SPEED = 0.2  # a stopped pump still holds back a tank that stands abov
 REPRIME_L = 5.0  # a pump that ran dry picks up again once the tank holds this much
 CAVITATION_LOSS = 0.03  # of the head, at the pump's stated NPSH: that is how the figure is defined
 CAVITATION_STEEPNESS = 6
+CAVITATION_LAG_S = 0.3  # bubbles take time to grow. With none, the flow would swing from step to step
 CHOKES_AT = 1.3  # needed NPSH over available, past which no more water gets in
 
 
@@ -26,7 +27,7 @@ class Supply:
         self.refill_lpm = parts.refill_lpm
 
         self.shutoff_kpa = -inf
-        self._speed = self._ratio = 0.0
+        self._speed = self._ratio = self._recent_lpm = 0.0
         self._choked_lpm = inf
 
     @property
@@ -45,16 +46,17 @@ class Supply:
         if lpm or (self.refill_lpm and self.tank_l < self._parts.tank_l):
             self.set_tank(min(self._parts.tank_l, self.tank_l + (self.refill_lpm - lpm) * minutes))
 
-    def turn(self, speed: float, flow_lpm: float) -> None:
+    def turn(self, dt_s: float, speed: float, flow_lpm: float) -> None:
         """`speed` is a share of the test speed. The last flow says how near the pump is to cavitating."""
         parts = self._parts
         self._speed, self._ratio, self._choked_lpm = speed, self.head_ratio, inf
+        self._recent_lpm += (flow_lpm - self._recent_lpm) * dt_s / (dt_s + CAVITATION_LAG_S)
         if not (self.primed and self.suction_open):
             self.shutoff_kpa = -inf
             return
         inlet_kpa = self.level_kpa + self.inlet_kpa
         if speed:
-            self._ratio *= self._cavitation(flow_lpm, speed)
+            self._ratio *= self._cavitation(self._recent_lpm, speed)
             spare_kpa = parts.boils_below_kpa + inlet_kpa - parts.npsh_kpa * speed * speed / CHOKES_AT
             if spare_kpa <= 0:
                 self._choked_lpm = 0.0

@@ -20,7 +20,7 @@ class Valves:
         parts = self._parts
         self._priority_moves = parts.has_priority_valve and "priority_valve_stuck" not in faults
         self._test_moves = parts.test_k > 0 and "test_valve_stuck" not in faults
-        self._travel_s = faults.get("priority_valve_slow", parts.travel_s)
+        self._travel_s = max(parts.travel_s, faults.get("priority_valve_slow", 0.0))
         self._stops_at = faults.get("priority_valve_jams", 0.0)
         self._seat_k = faults.get("priority_valve_leak", 0.0) / sqrt(parts.everyday_kpa / 100)
 

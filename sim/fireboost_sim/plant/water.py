@@ -17,6 +17,7 @@ from fireboost_sim.plant.supply import Supply
 from fireboost_sim.site.riser import CRACKS_AT
 
 BALANCE_LPM = 0.002  # how closely a step must conserve water
+STILL_BALANCE_LPM = 1e-5  # the same while under 1 L/min runs: a few drops empty a full riser
 RISER_RELIEF_LPM_PER_KPA = 0.1  # a small valve, for the water's expansion
 MOST_COAST = 4.0  # times a head's steady flow: the water's momentum cannot empty the pipe under a head
 WARMS_K_PER_S = 0.02
@@ -58,11 +59,11 @@ class Water:
     def step(self, dt_s: float, speed: float) -> None:
         """`speed` is the pump's, as a share of its test speed."""
         supply, self._minutes = self.supply, dt_s / 60
-        supply.turn(speed, self.pump_lpm)
+        supply.turn(dt_s, speed, self.pump_lpm)
         riser_stirs = self.heads is not None or self.drain_k or self.pipes.warmed_k != self.warming_to_k
         riser_stirs = riser_stirs or self.riser_relief_lpm
         vessel_stirs = self.taps_k or self.back_k or supply.shutoff_kpa > self.pressure_kpa or self.relief_lpm
-        if riser_stirs or vessel_stirs or not self.vessel.settled or self._pushes_into_riser():
+        if riser_stirs or vessel_stirs or not self.vessel.settled or self._branch_flows():
             self._move(dt_s, bool(riser_stirs))
         else:
             self.pump_lpm = self.sprinkler_lpm = self.taps_lpm = self.switch_lpm = 0.0
@@ -80,28 +81,33 @@ class Water:
         # The water's inertia: the heads' flow follows its steady value with a lag.
         self._follows = dt_s / (dt_s + self.heads.lag_s) if self.heads is not None else 0.0
         self._coasting_lpm = (1 - self._follows) * self.sprinkler_lpm
+        running = self.sprinkler_lpm + self.taps_lpm + self.pump_lpm > 1
+        balance_lpm = BALANCE_LPM if running else STILL_BALANCE_LPM
 
         # The check valve most likely stays as it was. If the answer says otherwise, the other one holds.
         if self.riser_open and (self.switch_lpm > 0 or not self.riser_checked):
-            _solve(self._joined, riser_kpa)
-            if self.switch_lpm < 0 and self.riser_checked:
-                self._part(vessel_kpa, riser_kpa, True)
+            _solve(self._joined, riser_kpa, balance_lpm)
+            if self.riser_checked and (self.switch_lpm < 0 or not self.riser_kpa):
+                self._part(vessel_kpa, riser_kpa, True, balance_lpm)
         else:
-            self._part(self._tee_kpa, riser_kpa, riser_stirs)
-            if self._pushes_into_riser():
-                _solve(self._joined, riser_kpa)
+            self._part(self._tee_kpa, riser_kpa, riser_stirs, balance_lpm)
+            if self._branch_flows():
+                _solve(self._joined, riser_kpa, balance_lpm)
 
-    def _pushes_into_riser(self) -> bool:
-        opens_kpa = self.riser_kpa + CRACKS_AT * self._parts.riser_check_kpa
-        return self.riser_open and self._tee_kpa > opens_kpa + 0.01
+    def _branch_flows(self) -> bool:
+        """Whether water would pass between the vessel's side and the riser."""
+        over_kpa = self._tee_kpa - self.riser_kpa
+        if self.riser_checked:
+            return self.riser_open and over_kpa > CRACKS_AT * self._parts.riser_check_kpa + 0.01
+        return self.riser_open and abs(over_kpa) > 0.01
 
-    def _part(self, tee_kpa: float, riser_kpa: float, riser_stirs: bool) -> None:
+    def _part(self, tee_kpa: float, riser_kpa: float, riser_stirs: bool, balance_lpm: float) -> None:
         """With no flow between the vessel's side and the riser."""
         self.riser_kpa, self.sprinkler_lpm = riser_kpa, 0.0
         if riser_stirs:
-            _solve(self._riser_takes, riser_kpa)
+            _solve(self._riser_takes, riser_kpa, STILL_BALANCE_LPM)
         self.switch_lpm = 0.0
-        _solve(self._vessel_lacks, tee_kpa)
+        _solve(self._vessel_lacks, tee_kpa, balance_lpm)
 
     # Each of these takes a pressure and sets what follows from it. It returns the flow by which that is out of
     # balance, and that flow's slope against the pressure.
@@ -162,11 +168,16 @@ class Water:
             tee_kpa += parts.riser_check_kpa * parts.valve_opening(lpm)
             if 0 < lpm < parts.valves_open_lpm:
                 tee_slope += parts.riser_check_kpa * (1 - CRACKS_AT) / parts.valves_open_lpm * slope
+        elif parts.riser_check_kpa:  # stuck open, it is still in the way
+            share = max(-1.0, min(1.0, lpm / parts.valves_open_lpm))
+            tee_kpa += parts.riser_check_kpa * share * abs(share)
+            if abs(share) < 1:
+                tee_slope += 2 * parts.riser_check_kpa * abs(share) / parts.valves_open_lpm * slope
         lacks_lpm, lacks_slope = self._vessel_lacks(tee_kpa, lpm, slope / tee_slope)
         return lacks_lpm, lacks_slope * tee_slope
 
 
-def _solve(excess: Callable[[float], tuple[float, float]], kpa: float) -> None:
+def _solve(excess: Callable[[float], tuple[float, float]], kpa: float, balance_lpm: float) -> None:
     """Ends with a call at the pressure that balances it, or at none.
 
     Newton's method inside a bracket, on the pressure's root, in which the outlets are nearly linear.
@@ -174,7 +185,7 @@ def _solve(excess: Callable[[float], tuple[float, float]], kpa: float) -> None:
     low, high, root = -1.0, UNBOUNDED, sqrt(kpa) if kpa > 0 else 0.0
     for tries in range(100):
         lpm, slope = excess(root * root)
-        if -BALANCE_LPM < lpm < BALANCE_LPM or (lpm > 0 and not root):
+        if -balance_lpm < lpm < balance_lpm or (lpm > 0 and not root):
             return
         if lpm > 0:
             high = root

@@ -11,7 +11,8 @@ from fireboost_sim.plant.parts import Parts
 
 RELAY_HOLDS_S = 1.9  # K1, after the heartbeat's last rising edge
 DRIVERS_HOLD_S = 3.0  # RUN and the priority valve, after their pins are let go
-LONGEST_CHIRP_S = 0.8  # a sound that is longer, or that follows another closely, is the fire alarm
+LONGEST_CHIRP_S = 1.2  # as a flash write can stretch one. A longer sound is the fire alarm
+LONGEST_GAP_S = 0.8  # and so is a sound that follows another within this
 LONGEST_PAUSE_S = 2.6  # within the alarm's rhythm
 
 
@@ -52,7 +53,8 @@ class Wiring:
         if not self._mains:
             return
         self._taps_open, self._test_valve, self._held_s = outputs.taps_open, outputs.test_valve, inf
-        self._run_relay, self._sounder, self.light = outputs.run_relay, outputs.sounder, outputs.light
+        self._run_relay, self.light = outputs.run_relay, outputs.light
+        self._sounder = outputs.sounder and self._parts.has_sounder
         if outputs.heartbeat and not self._heartbeat:
             self._since_beat_s = 0.0
         self._heartbeat = outputs.heartbeat
@@ -80,7 +82,7 @@ class Wiring:
     def _listen(self, dt_s: float, sounding: bool) -> None:
         """As the household would, to tell the alarm from the chirp of a fault."""
         if sounding:
-            again = not self.sounder and self._silent_s < LONGEST_CHIRP_S
+            again = not self.sounder and self._silent_s < LONGEST_GAP_S
             self._sound_s, self._silent_s = self._sound_s + dt_s, 0.0
             self.alarm = self.alarm or again or self._sound_s > LONGEST_CHIRP_S
         else:
