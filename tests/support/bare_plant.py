@@ -8,10 +8,25 @@ from fireboost_sim.plant import Event, Plant
 from fireboost_sim.site import load_site, parse_site
 
 STUDY_HOUSE = Path(__file__).parents[1] / "cases" / "study-house.toml"
+RISER = '[riser]\npressure_switch = "1.4 bar"\n'
 
 
 def study_house(tables=""):
     return parse_site(f"{STUDY_HOUSE.read_text()}\n{tables}", STUDY_HOUSE)
+
+
+def lossless_house(tables="", pump="", length="100 ft"):
+    """The study's house as the study took it, with no loss in a check valve or a meter."""
+    text = STUDY_HOUSE.read_text().replace("[pump]", f'[pump]\ncheck_valve_loss = "0 kPa"\n{pump}')
+    meter = '[sensors]\nmeter_loss = "0 kPa"\nmeter_loss_at = "100 L/min"'
+    text = text.replace('"100 ft"', f'"{length}"')
+    return parse_site(f"{text}\n{meter}\n{tables}", STUDY_HOUSE)
+
+
+def vessel(litres=18, precharge="1 bar", everyday="2 bar"):
+    return (
+        f'[vessel]\nvolume = "{litres} L"\nprecharge = "{precharge}"\n[everyday]\npressure = "{everyday}"\n'
+    )
 
 
 def example_house():
@@ -48,6 +63,10 @@ class BarePlant(Plant):
             if each:
                 seen.append(each())
         return seen
+
+    def litres(self, seconds, hz, flow_lpm):
+        """Runs on, and adds up what `flow_lpm()` gives."""
+        return sum(self.run(seconds, hz, each=flow_lpm)) * 0.05 / 60
 
     @property
     def pins(self):

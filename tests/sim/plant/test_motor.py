@@ -2,16 +2,17 @@
 
 from math import pi
 
+import pytest
 from pytest import approx
 
 from fireboost_sim.plant.motor import Motor
-from tests.support.bare_plant import BarePlant, motor, study_house
+from tests.support.bare_plant import BarePlant, lossless_house, motor, vessel
 
 LARGE_DRIVE = '[drive]\nrated_current = "20 A"\n'
 
 
 def burning(power, tables="", rpm=1430):
-    plant = BarePlant(study_house(motor(power, rpm) + tables))
+    plant = BarePlant(lossless_house(motor(power, rpm) + tables))
     plant.start(open="bedroom")
     return plant
 
@@ -58,7 +59,7 @@ def test_the_stock_motor_never_gives_the_design_flow_and_overloads_its_drive():
 
 
 def test_shaft_power_goes_as_the_cube_of_speed():
-    plant = BarePlant(study_house())
+    plant = BarePlant(lossless_house())
     plant.start(open="bedroom")
     plant.run(10, 50)
     rated_w = plant.power_w
@@ -89,7 +90,7 @@ def test_a_heavy_rotor_coasts_as_its_inertia_says():
 
 
 def test_a_shut_in_pump_heats_up_and_a_flow_cools_it():
-    plant = BarePlant(study_house())
+    plant = BarePlant(lossless_house(vessel(0.1)))  # a larger one draws a cooling trickle as its air cools
     plant.run(300, 71)
     assert 60 < plant.motor.pump_temperature_c < 30 + 859 * 300 / 6000
     plant.start(open="bedroom")
@@ -104,3 +105,25 @@ def test_a_dry_pump_draws_less_current():
     plant.start(fault="tank_empty")
     plant.run(5)
     assert plant.current_a < 0.7 * wet_a
+
+
+@pytest.mark.parametrize(("hz", "share"), [(40, 1.0), (50, 0.81), (71, 0.81)])
+def test_mains_that_are_a_tenth_low_leave_81_percent_of_the_torque(hz, share):
+    """A flywheel gathers speed as the torque says. At 40 Hz the drive has volts in hand."""
+    parts, gained = burning("1.1 kW", 'inertia = "4 kg m2"\n').parts, []
+    for volts in (1.0, 0.9):
+        heavy = Motor(parts)
+        heavy.volts = volts
+        heavy.step(0.05, hz, 0, True)
+        gained.append(heavy.speed)
+    assert gained[1] / gained[0] == approx(share, abs=0.001)
+
+
+def test_an_unnamed_motor_takes_its_power_from_low_mains_with_more_current():
+    plant = BarePlant(lossless_house())
+    plant.start(open="bedroom")
+    plant.run(10, 71)
+    full_a = plant.current_a
+    plant.start(fault="low_voltage")
+    plant.run(1)
+    assert plant.current_a == approx(full_a / 0.9)
