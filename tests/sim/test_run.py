@@ -14,7 +14,7 @@ from fireboost_sim.plant import FAULTS, Event
 from fireboost_sim.run import Simulation, simulate
 from fireboost_sim.scenario import Scenario
 from fireboost_sim.trace import CLOSE_UP_ROWS, COLUMNS, KEPT_ROWS, Trace
-from tests.support.bare_plant import BarePlant, example_house, study_house
+from tests.support.bare_plant import BarePlant, example_house, lossless_house, study_house
 
 FIRE = Event(5, open="bedroom")
 
@@ -27,18 +27,31 @@ def traced(site, scenario, fire_hz=None, **options):
 
 
 def test_the_study_house_settles_at_53_lpm_at_71_hz():
-    result, _ = traced(study_house(), Scenario(70, (FIRE,)))
+    result, _ = traced(lossless_house(), Scenario(70, (FIRE,)))
     assert (result.final["mode"], result.final["frequency_hz"], result.violations) == ("fire", 71, [])
     assert result.final["sprinkler_flow_lpm"] == approx(53.1, abs=0.15)
     assert result.final["needed_flow_lpm"] == approx(49, abs=0.1)
-    assert result.short_s <= result.time_to_flow_s + 0.1 <= 3
+    # The flow dips during the run-up, but for no longer than behind a pump that starts 0.6 s after the head.
+    bare = BarePlant(lossless_house(), max_hz=71)
+    bare.start(open="bedroom")
+    bare.run(0.6)
+    short_s = 0.05 * sum(
+        bare.run(10, 71, each=lambda: bare.sprinkler_flow_lpm < result.final["needed_flow_lpm"])
+    )
+    assert result.short_s <= result.time_to_flow_s + 0.1 <= 0.6 + short_s + 0.1 < 6
 
 
 def test_left_at_50_hz_it_gives_37_and_fails():
-    result, _ = traced(study_house(), Scenario(70, (FIRE,)), fire_hz=50)
+    result, _ = traced(lossless_house(), Scenario(70, (FIRE,)), fire_hz=50)
     assert result.final["sprinkler_flow_lpm"] == approx(37.2, abs=0.15)
     assert [found.invariant for found in result.violations] == [1]
     assert result.time_to_flow_s is None and 58 < result.short_s < 65
+
+
+@pytest.mark.parametrize(("given_l", "held_l"), [(None, 1000), (250, 250), (0, 0), (5000, 1000)])
+def test_a_run_starts_with_the_scenarios_tank_or_a_full_one(given_l, held_l):
+    result, _ = traced(study_house(), Scenario(0.2, tank_l=given_l))
+    assert result.history["tank_l"][0] == held_l
 
 
 def test_a_seed_reproduces_a_run_and_another_seed_does_not():
@@ -148,13 +161,13 @@ def test_the_board_waits_for_the_last_of_two_faults():
 
 def test_a_dead_board_leaves_its_outputs_as_they_were():
     _, _, simulation = board_after(Event(0.5, 2, press="fire"), Event(4, fault="controller_dead"), seconds=5)
-    assert simulation.plant.wiring.run_terminal and simulation.plant.wiring.priority_opening == 0
+    assert simulation.plant.wiring.run_terminal and not simulation.plant.wiring.taps_open
 
 
 def test_lost_settings_are_lost_to_the_firmware_until_they_are_put_back():
     _, boots, simulation = board_after(Event(1, 6, fault="settings_lost"))
     assert "settings_lost" in simulation.result().faults_seen
-    assert len(boots) == 2 and simulation.app.settings.fire_hz == 66
+    assert len(boots) == 2 and simulation.app.settings.fire_hz == derive_settings(example_house())["fire_hz"]
 
 
 @pytest.mark.parametrize(

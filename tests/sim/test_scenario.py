@@ -13,6 +13,7 @@ from fireboost_sim.scenario import (
     EventTable,
     Scenario,
     ScenarioFile,
+    amount_text,
     load_scenario,
     parse_scenario,
     scenario_text,
@@ -76,6 +77,9 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, saved):
         (HEAD + "events = [", "end of document", "not valid TOML"),
         (HEAD + "evnts = []", "evnts", "Did you mean 'events'"),
         (HEAD + "seed = -1", "seed", "at least 0"),
+        (HEAD + 'tank = "-1 L"', "tank", "at least 0"),
+        (one('at = "1 s", fault = "strainer_blocked", amount = "-5 kPa"'), "events #1, amount", "above zero"),
+        (one('at = "1 s", fault = "riser_temperature", amount = "99 C"'), "events #1, amount", "1 to 90"),
         (HEAD + "[plant]\npump_head = 0", "plant.pump_head", "at least 0.05"),
         (one('open = "bedroom"'), "events #1, at", "Add it"),
         (one('at = "3 min", open = "bedroom"'), "events #1, at", "lengthen the duration"),
@@ -119,10 +123,26 @@ EVENTS = st.one_of(
 )
 
 
-@given(st.lists(EVENTS, max_size=6), st.none() | TIMES, st.sampled_from([1.0, 0.93]))
-def test_a_written_scenario_reads_back_the_same(events, self_test_at_s, pump_head):
-    scenario = Scenario(100, tuple(events), 5, self_test_at_s, 12.5, Variation(pump_head=pump_head))
+@given(
+    st.lists(EVENTS, max_size=6),
+    st.none() | TIMES,
+    st.sampled_from([1.0, 0.93]),
+    st.sampled_from([None, 1.0]),
+)
+def test_a_written_scenario_reads_back_the_same(events, time_or_litres, pump_head, switch_flow):
+    variation = Variation(pump_head=pump_head, switch_flow=switch_flow)
+    scenario = Scenario(100, tuple(events), 5, time_or_litres, 12.5, variation, time_or_litres)
     assert parse_scenario(scenario_text(scenario), SITE) == scenario
+
+
+def test_every_faults_usual_amount_can_be_written_and_is_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text()
+    sized = {name: fault.usual for name, fault in FAULTS.items() if fault.kind}
+    scenario = Scenario(9, tuple(Event(1, fault=name, amount=usual) for name, usual in sized.items()))
+    assert parse_scenario(scenario_text(scenario), SITE) == scenario
+    for name, usual in sized.items():
+        row = rf"^\| `{name}` \|.*\| {re.escape(amount_text(name, usual))} \|$"
+        assert re.search(row, manual, re.MULTILINE), name
 
 
 def test_the_manual_lists_every_key_and_its_example_loads():

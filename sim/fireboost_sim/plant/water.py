@@ -109,8 +109,8 @@ class Water:
         self.switch_lpm = 0.0
         _solve(self._vessel_lacks, tee_kpa, balance_lpm)
 
-    # Each of these takes a pressure and sets what follows from it. It returns the flow by which that is out of
-    # balance, and that flow's slope against the pressure.
+    # Each of these takes a pressure and sets what follows from it. It returns the flow by which that is
+    # out of balance, and that flow's slope against the pressure.
 
     def _riser_takes(self, kpa: float) -> tuple[float, float]:
         held_l, slope = self.pipes.holds(kpa)
