@@ -154,7 +154,7 @@ BUGS = [
     (riser_switch_unheard, 1, example, 50, DEAD_AND_DRAINED, {}),
     (silent_sounder, 7, example, 35, (HEAD,), {}),
     (tamper_unheeded, 8, example, 35, (Event(1, fault="sprinkler_valve_shut"),), {}),
-    (starving_taps_let_be, 8, house, 45, (Event(1, draw_lpm=80),), {}),
+    (starving_taps_let_be, 8, house, 60, (Event(1, draw_lpm=150),), {}),
     (switch_latches_at_once, 3, example, 10, (Event(2, fault="water_hammer"),), {}),
     (a_tap_on_stop_stops, 4, example, 12, (FIRE, Event(8, 0.5, press="stop")), {}),
     (no_dry_run_stop, 5, example, 45, (Event(0, fault="suction_valve_shut"), Event(1, draw_lpm=11)), {}),

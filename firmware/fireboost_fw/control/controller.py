@@ -81,6 +81,7 @@ class Controller:
     def _do_without_steward(self, inputs: Inputs) -> None:
         """Between fires it is then a plain pressure switch, as a flow switch needs pressure to close."""
         self._wishes.forget()
+        self._kernel.lend(0)
         self._readings.pressure_ok = False
         kpa = self._readings.kpa_of(inputs.pressure_mv or 0)
         self._wishes.run = -20.0 < kpa < self._settings.set_kpa * (1.0 if self.command.run else 0.8)
@@ -92,7 +93,7 @@ class Controller:
         command.frequency_hz = gate.admit(
             frequency_hz,
             kernel.pump or wishes.overspeed,
-            kernel.signal,
+            kernel.signal and kernel.flow.closed,
             self._readings,
             self._pump,
             self._settings,

@@ -24,7 +24,7 @@ BLIND_TOP_UP_MS = 60_000  # with no pressure sensor, lest a leak empty the vesse
 SENSELESS_TOP_UP_MS = 15_000  # with no flow meter either
 CHECK_EVERY_MS = 12_000
 CHECK_DIP_KPA = 6.0
-TRICKLE_MS = 40_000  # of a small flow, before the same check is made of it
+TRICKLE_MS = 12_000  # of a small flow, before the same check is made of it
 
 
 class Everyday:
@@ -156,7 +156,7 @@ class Everyday:
             return
 
         short_kpa = self._target_kpa - readings.pressure_kpa
-        self._trickle_ms = lasted(self._trickle_ms, drawing and readings.flow_lpm < STRAY_LPM, dt_ms)
+        self._trickle_ms = lasted(self._trickle_ms, 0.0 < readings.flow_lpm < STRAY_LPM, dt_ms)
         if readings.flow_ok and self._trickle_ms < TRICKLE_MS:
             self._checking_ms = -CHECK_EVERY_MS
             # Once begun, storing goes on through a flow, which may be its own into trapped air.

@@ -8,10 +8,12 @@ from .gate import BACK_OFF
 from .hydraulics import Pump
 from .regulator import Regulator
 from .sensors import Readings
+from .timer import lasted
 
 HOLD_SHARE = 0.96  # of the ceiling, which leaves room for noise and sensor error
 RAISE_HZ_PER_MS = 0.008
 LOWER_HZ_PER_MS = 0.0002
+DOUBT_MS = 300  # longer than the meter's ripple
 EASE_HZ_PER_MS = 0.003
 RECOVER_HZ_PER_MS = 0.0004
 # Overload is counted as drives count it, in seconds of (current / limit)**2 - 1. They trip near 75.
@@ -31,6 +33,7 @@ class FirePump:
 
     def restart(self) -> None:
         self._regulator.restart()
+        self._doubt_ms = 0
         self._wanted_hz = self._eased_hz = self._settings.max_hz
 
     def frequency_hz(self, dt_ms: int, drive: DriveStatus, top_hz: float | None = None) -> float:
@@ -62,6 +65,9 @@ class FirePump:
             off_kpa = pressure_kpa - self._pump.pressure_kpa(hz, flow_lpm)
             on_its_curve = -0.04 * shut_off_kpa < off_kpa < 0.12 * shut_off_kpa
             as_designed = on_its_curve and flow_lpm < 1.08 * self._design_k * sqrt(max(pressure_kpa, 0.0))
+        self._doubt_ms = lasted(self._doubt_ms, not as_designed, dt_ms)
+        if 0 < self._doubt_ms < DOUBT_MS:
+            return
         change_hz = (-LOWER_HZ_PER_MS if as_designed else RAISE_HZ_PER_MS) * dt_ms
         self._wanted_hz = min(max(self._wanted_hz + change_hz, settings.fire_hz), settings.max_hz)
 

@@ -22,6 +22,7 @@ UNDER_TEST = 0.2  # beyond the installer's outlet, with the flow switch closed
 CREEP_PER_MS = 0.00004  # taps that open one after another are no head
 
 KEEP_SHARE = 0.7  # of the everyday pressure: below it, a head may give too little for any switch or meter
+LEAKY_KEEP_SHARE = 0.92  # a riser that leaks follows the vessel down, and would keep tripping its switch
 BLIP_MS = 800  # a flow switch that opens again sooner was only knocked
 LEAST_PROBE_MS = 12_000  # before it is called a fire: a motorised valve may take 10 s
 STEADY_KPA_PER_S = 3.0  # trapped air takes water only while the pressure rises,
@@ -67,7 +68,7 @@ class Lookout:
         """What the open outlets would draw at the everyday pressure: their size, whatever the pump does."""
         set_kpa = self._settings.set_kpa
         draw_lpm = self._readings.quick_lpm * sqrt(set_kpa / max(self._pressure_kpa(drive), 0.2 * set_kpa))
-        return draw_lpm - 1.15 * outlet_k * sqrt(set_kpa / 100.0) if outlet_k else draw_lpm
+        return max(draw_lpm - 1.15 * outlet_k * sqrt(set_kpa / 100.0), 0.0) if outlet_k else draw_lpm
 
     def _pressure_kpa(self, drive: DriveStatus) -> float:
         readings = self._readings
@@ -85,8 +86,11 @@ class Lookout:
             and drive.frequency_hz > 0.9 * min(settings.rated_hz, drive.limit_hz or settings.rated_hz)
         )
         if starved:
-            curve_kpa = self._pump.pressure_kpa(settings.rated_hz, readings.quick_lpm)
-            starved = min(self._pressure_kpa(drive), curve_kpa) < self._keep_kpa
+            kpa = self._pressure_kpa(drive)
+            if abs(readings.rise_kpa_per_s) < 0.5:  # so the vessel gives none of the flow
+                kpa = min(kpa, self._pump.pressure_kpa(settings.rated_hz, 0.95 * readings.quick_lpm))
+            leaky = self._health.has(faults.RISER_LEAK)
+            starved = kpa < (LEAKY_KEEP_SHARE * settings.set_kpa if leaky else self._keep_kpa)
         self._starved_ms = lasted(self._starved_ms, starved, dt_ms)
         return self._starved_ms > 300
 

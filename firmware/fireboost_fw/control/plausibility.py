@@ -13,6 +13,7 @@ SUNK_KPA = 3.0
 SILENT_FALL_KPA = 14.0
 LEAST_METERED_LPM = 3.0
 COOLING_KPA_PER_MS = 0.0012  # the most that a vessel loses as its air cools after a quick fill
+QUICK_SHARE = 0.71  # of the water that a slow fall would give, as the air cools
 HIGH_KPA = 40.0  # with a tenth of the head: more than a better pump or a fuller tank explains
 
 
@@ -22,7 +23,7 @@ class Plausibility:
         self._still_kpa = -1000.0
         self._still_expected_kpa = 0.0
         self._owed_l = self._gained_l = 0.0
-        self._silent_kpa = settings.set_kpa
+        self._silent_kpa = -1000.0  # until the first reading
         self._silent_ms = 0
         self._pulse_streak = 0
         self._full_kpa = self._drawn_l = 0.0
@@ -68,15 +69,16 @@ class Plausibility:
         readings.pressure_frozen = pressure_kpa > 25.0 and self._owed_l > room_l or self._gained_l > room_l
 
     def _check_height(self, dt_ms: int, drive: DriveStatus) -> None:
-        """While water leaves and the pressure holds, the pump is making it, so it cannot read far higher."""
+        """A pressure that holds while water leaves is of the pump's making, so it cannot read far higher."""
         readings = self._readings
-        if readings.flow_lpm < STRAY_LPM or abs(readings.rise_kpa_per_s) > 1.0 or not drive.running:
-            self._high_ms = 0
+        # A small flow may be stray pulses, unless the reading is on the move as well.
+        leaving = readings.flow_lpm > (LEAST_METERED_LPM if readings.rise_kpa_per_s > 3.0 else STRAY_LPM)
+        if not (drive.running and leaving and readings.rise_kpa_per_s > -1.0):
             return
         over_kpa = readings.pressure_kpa - 1.1 * self._pump.pressure_kpa(drive.frequency_hz, 0.0)
         changed = over_kpa < 0.5 * HIGH_KPA if readings.pressure_high else over_kpa > HIGH_KPA
-        self._high_ms = lasted(self._high_ms, changed, dt_ms)
-        if self._high_ms > 3000:
+        self._high_ms = self._high_ms + dt_ms if changed else max(self._high_ms - dt_ms, 0)
+        if self._high_ms > 4000:
             readings.pressure_high, self._high_ms = not readings.pressure_high, 0
 
     def _check_meter(self, dt_ms: int, pulses: int) -> None:
@@ -96,13 +98,12 @@ class Plausibility:
             or not self._silent_kpa - 200.0 < pressure_kpa < self._silent_kpa
         ):
             # It follows a rise slowly, or the end of a hammer's spike would look like a fall.
-            self._silent_kpa, self._silent_ms = (
-                min(pressure_kpa, self._silent_kpa + 3.0, settings.ceiling_kpa),
-                0,
-            )
+            most_kpa = self._silent_kpa + 3.0 if self._silent_kpa > -100.0 else settings.ceiling_kpa
+            self._silent_kpa, self._silent_ms = min(pressure_kpa, most_kpa, settings.ceiling_kpa), 0
             return
         self._silent_ms += dt_ms
         lost_l = vessel_water_l(settings, self._silent_kpa) - vessel_water_l(settings, pressure_kpa)
+        lost_l *= QUICK_SHARE
         slow = self._silent_kpa - pressure_kpa < COOLING_KPA_PER_MS * (self._silent_ms - 3000)
         if slow or lost_l * 60_000 < LEAST_METERED_LPM * (self._silent_ms - 1000):
             self._silent_kpa, self._silent_ms = pressure_kpa, 0  # a drip, which no meter sees, or cooling air
@@ -119,7 +120,7 @@ class Plausibility:
             self._drawn_l += drawn_l
             fall_kpa = self._full_kpa - pressure_kpa
             expected_l = vessel_water_l(settings, self._full_kpa) - vessel_water_l(settings, pressure_kpa)
-            if fall_kpa > 30.0 and self._drawn_l < 0.25 * expected_l and readings.flow_ok:
+            if fall_kpa > 30.0 and 0.0 < self._drawn_l < 0.25 * expected_l and readings.flow_ok:
                 self._health.report(faults.CYCLING, True)
             elif self._pump.pressure_kpa(drive.frequency_hz, 0.0) < pressure_kpa:
                 return

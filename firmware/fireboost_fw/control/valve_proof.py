@@ -29,7 +29,7 @@ class ValveProof:
         return self._phase == _SHUTTING
 
     def step(self, dt_ms: int, serving: bool) -> None:
-        """`serving` is everyday running with the taps open."""
+        """`serving` is everyday use, with the taps open."""
         flow_lpm = self._readings.quick_lpm
         self._retry_ms = max(self._retry_ms - dt_ms, 0)
         if self._phase == _WAITING:

@@ -56,6 +56,9 @@ def suction(point: DesignPoint, units: Units) -> Finding:
 
 
 def drawn_lpm(point: DesignPoint) -> float:
+    """A sensor in doubt keeps the pump at its highest frequency, and the recommended installation allows for that."""
+    if point.site.riser.has_switch:
+        return point.most_lpm
     return max(point.thirstiest.solution.supply_lpm, point.worst.solution.supply_lpm)
 
 

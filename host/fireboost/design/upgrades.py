@@ -13,7 +13,7 @@ SMALL_VESSEL_L = 8.0
 
 def upgrades(site: Site) -> dict[str, Site]:
     """By what each adds: one part, then the two that work together, then all. Pins do not matter to a run."""
-    lacking = {
+    lacking: dict[str, tuple[bool, str, dict[str, object]]] = {
         "a riser switch": (not site.riser.has_switch, "riser", {"pressure_switch_kpa": "auto"}),
         "backup wiring": (not site.drive.backup_wiring, "drive", {"backup_wiring": True}),
         "a priority valve": (not site.valves.priority, "valves", {"priority": True}),

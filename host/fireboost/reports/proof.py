@@ -28,7 +28,6 @@ MEANINGS = {
 
 class Cell(NamedTuple):
     outcome: str  # the worst of its cases
-    count: int  # of cases with that outcome
     tip: str
     finding: int | None
 
@@ -170,4 +169,4 @@ def _cell(trials: list[Trial]) -> Cell | None:
     outcome = max((trial.outcome for trial in trials), key=OUTCOMES.index)
     worst = [trial for trial in trials if trial.outcome == outcome]
     tip = f"{len(worst)} of {len(trials)} {outcome}: {describe(worst[0])}"
-    return Cell(outcome, len(worst), tip, worst[0].case.number if worst[0].lost else None)
+    return Cell(outcome, tip, worst[0].case.number if worst[0].lost else None)

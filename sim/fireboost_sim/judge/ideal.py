@@ -11,6 +11,7 @@ from fireboost_sim.plant.machinery import LONGEST_STEP_S
 CATCH_UP_S = 15.0  # a real controller has this long to match whatever the twin has regained
 USABLE = 1.01  # nobody can hold a flow within 1% of the very limit, through noisy sensors
 BEST_EFFORT = 0.95  # of the twin's flow: what is owed when even that falls short
+TRICKLE = 0.01  # of the design flow, which is as good as none
 UNDER_CEILING = 0.95
 TRIM_HZ_PER_S = 5.0
 
@@ -57,7 +58,7 @@ class Ideal:
         while len(shares) > 1 and shares[0][0] < since_s:
             shares.popleft()
         least = shares[0][1]
-        return 1.0 if least >= USABLE else BEST_EFFORT * min(least, 1.0)
+        return 1.0 if least >= USABLE else BEST_EFFORT * min(least, 1.0) * (least > TRICKLE)
 
     def _step(self) -> None:
         twin, drive, parts = self.twin, self.twin.drive, self.twin.parts

@@ -170,7 +170,7 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
         lowest_level_kpa=pumps.level_kpa,
         level_kpa_per_l=KPA_PER_M * site.tank.depth_m / site.tank.volume_l,
         suction_loss=pumps.suction_loss_kpa(typical_lpm) / typical_lpm**2,
-        reserve_l=reserve_l(site, fire_hz),
+        reserve_l=reserve_l(site, fire_hz, max_hz),
         boils_below_kpa=air_kpa(site.suction.altitude_m if site.suction else 0.0) - vapour_kpa(water_c),
         npsh_kpa=site.need_pump().npsh_required_kpa or USUAL_NPSH_M * KPA_PER_M,
         water_c=water_c,
@@ -208,10 +208,10 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
     )
 
 
-def reserve_l(site: Site, fire_hz: float) -> float:
+def reserve_l(site: Site, fire_hz: float, max_hz: float) -> float:
     if site.tank.reserve_l:
         return site.tank.reserve_l
-    net_lpm = network_of(site).drawn_lpm(fire_hz) - site.tank.refill_lpm
+    net_lpm = network_of(site).drawn_lpm(max_hz if site.riser.has_switch else fire_hz) - site.tank.refill_lpm
     least_l, most_l = (share * site.tank.volume_l for share in RESERVE_SHARES)
     return min(max(net_lpm * (site.duration_s or USUAL_FIRE_S) / 60, least_l), most_l)
 

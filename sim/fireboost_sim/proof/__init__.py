@@ -75,7 +75,8 @@ class Proof:
     upgrades: dict[str, House]  # by the parts that each adds, the cheapest first
 
     def cases(self) -> list[Case]:
-        return Author(self.house.site, self.house.settings["fire_hz"], self._testing_s()).cases()
+        site, settings = self.house
+        return Author(site, settings["fire_hz"], settings["max_hz"], self._testing_s()).cases()
 
     def run(
         self,

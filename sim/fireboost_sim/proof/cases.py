@@ -112,9 +112,9 @@ def tolerances(site: Site) -> dict[str, Variation]:
 class Author:
     """`testing_s` is how far into a self-test its valve is open, or the pump at speed if it has none."""
 
-    def __init__(self, site: Site, fire_hz: float, testing_s: float) -> None:
+    def __init__(self, site: Site, fire_hz: float, max_hz: float, testing_s: float) -> None:
         self._site, self._testing_s = site, testing_s
-        self._reserve_l = reserve_l(site, fire_hz)
+        self._reserve_l = reserve_l(site, fire_hz, max_hz)
 
     def cases(self) -> list[Case]:
         """Each size of fault meets each household at each timing. The heads and the tolerances take turns."""

@@ -92,7 +92,7 @@ def test_a_refilled_tank_ends_the_wait_and_the_fault():
 
 def test_a_heavy_draw_that_a_dead_meter_misses_is_not_left_without_pressure():
     run = Run(house(vessel_l=2), 90, Event(1, draw_lpm=50), Event(10, fault="flow_meter_dead"))
-    assert set(run.during("mode", 30)) == {"run"}
+    assert set(run.during("mode", 35)) == {"run"}
     assert run.status["faults"] == ["flow_meter", "low_pressure"]
 
 

@@ -13,8 +13,8 @@ HEAD = Event(2, open="bedroom")
 class TestPumping:
     def test_it_spares_the_tank_in_the_design_fire_and_more_heads_get_the_maximum(self):
         site = house(fire='max_frequency = "72 Hz"')
-        run = Run(site, 65, HEAD, Event(60, open="landing"))
-        assert run.during("frequency_hz", 59)[0] == pytest.approx(run.settings["fire_hz"], abs=0.5)
+        run = Run(site, 95, HEAD, Event(90, open="landing"))
+        assert run.during("frequency_hz", 89)[0] == pytest.approx(run.settings["fire_hz"], abs=0.5)
         assert run.result.final["frequency_hz"] == pytest.approx(72)
 
     def test_a_worn_pump_gets_more_speed(self):
@@ -204,7 +204,7 @@ def test_a_refilled_tank_starts_a_pump_that_has_no_pressure_sensor():
         45,
         Event(1, fault="pressure_open"),
         Event(0, 21, fault="tank_empty"),
-        Event(1, 15, draw_lpm=19),
+        Event(1, 15, fault="check_valve_leak", amount=30),
         Event(17, open="kitchen"),
     )
     assert run.during("sprinkler_flow_lpm", 20)[0] < 1

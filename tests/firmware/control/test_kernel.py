@@ -110,8 +110,8 @@ def test_the_retard_adds_up_both_switches_across_a_gap(rig):
 
 @each_switch
 @pytest.mark.parametrize(("quiet_ms", "latches"), [(19_999, True), (20_000, False)])
-def test_the_third_signal_latches_unless_20_s_of_quiet_came_between(rig, switch, quiet_ms, latches):
-    for _ in range(2):
+def test_the_sixth_signal_latches_unless_20_s_of_quiet_came_between(rig, switch, quiet_ms, latches):
+    for _ in range(5):
         assert not rig.one_pass(50, switch).latched
         rig.one_pass(400)
         rig.run(quiet_ms - 400)

@@ -28,7 +28,7 @@ from fireboost_fw.signals import Inputs, Wishes
 
 CONTACTS = ("flow_switch", "riser_switch", "tank_low", "fire_button", "stop_button")
 WISHES = ("suspect", "explains", "rest")
-RETURNS = 3
+RETURNS = 3  # coarsened, like the timers
 MOST_STATES = 50_000
 
 Pass = namedtuple("Pass", ("dt", *CONTACTS, *WISHES, "inputs", "wishes"))
@@ -199,6 +199,7 @@ class Rules:
             "FORGET_MS": ticks.forget,
             "LONGEST_EXCUSE_MS": ticks.excuse,
             "LONGEST_LOAN_MS": ticks.loan,
+            "RETURNS": RETURNS,
             "Hold": source.Hold if real_buttons else AnyPress,
         }.items():
             monkeypatch.setattr(source, name, value)

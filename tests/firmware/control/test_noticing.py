@@ -22,8 +22,9 @@ class TestSwitches:
     @pytest.mark.parametrize("backup", [False, True])
     def test_the_flow_switch_speeds_up_at_once_and_latches_after_the_retard(self, drive, backup):
         run = Run(house(drive=drive, backup=backup), 25, Event(1, draw_lpm=11), HEAD)
-        assert run.entries("boost")[0] < 2.9
-        assert 12 < run.result.latched_at_s < 13
+        closed_s = run.during("time_s")[run.during("flow_switch").index(True)]
+        assert run.entries("boost")[0] < closed_s + 0.15 < 3.5
+        assert run.result.latched_at_s == pytest.approx(closed_s + 10, abs=0.3)
         assert max(run.during("tap_flow_lpm", 6)) == 0
         assert fed(run, 10)
 
@@ -48,7 +49,8 @@ class TestSwitches:
 
     @pytest.mark.parametrize("outage", ["power_cut", "controller_reset"])
     def test_a_sprinkler_that_opened_in_an_outage_is_found_behind_a_frozen_sensor(self, outage):
-        assert fed(Run(house(), 50, Event(0, fault="pressure_frozen"), Event(1, 20, fault=outage), HEAD), 45)
+        run = Run(house(), 50, Event(0, fault="pressure_frozen"), Event(1, 20, fault=outage), HEAD)
+        assert min(run.during("frequency_hz", 32)) > 65 and min(run.during("sprinkler_flow_lpm", 45)) > 49
 
     def test_a_long_trip_before_the_latch_does_not_put_a_blind_pump_to_sleep(self):
         assert fed(
@@ -156,7 +158,7 @@ class TestLookout:
         assert run.result.latched_at_s is None
 
     def test_a_riser_that_leaks_down_is_topped_up_and_warned_of(self):
-        run = Run(example(), 90, Event(0, fault="riser_leak", amount=0.3), Event(1, draw_lpm=36))
+        run = Run(example(), 90, Event(0, fault="riser_leak", amount=0.3), Event(1, draw_lpm=39))
         assert run.status["faults"] == ["riser_leak"] and run.status["ready"]
         assert run.result.false_alarm_at_s is None
 

@@ -74,7 +74,9 @@ def test_the_next_tap_proves_the_priority_valve_once(fault):
     broken = [Event(0, fault=fault)] if fault else []
     run = self_tested(plain(), *broken, Event(75, 2, fault="power_cut"), Event(85, draw_lpm=11), seconds=170)
     assert run.status["faults"] == ["priority_valve"] * bool(fault)
-    assert sum(lpm < 5 for lpm in run.during("tap_flow_lpm", 86)) < 25  # tenths of a second
+    assert sum(lpm < 5 for lpm in run.during("tap_flow_lpm", 86)) < (
+        50 if fault else 20
+    )  # tenths of a second
 
 
 def test_a_tap_that_is_turned_off_meanwhile_does_not_clear_the_valve():

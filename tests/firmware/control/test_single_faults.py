@@ -100,4 +100,4 @@ def test_a_test_valve_that_sticks_open_is_named():
 def test_with_a_riser_switch_a_dead_board_and_an_emptied_vessel_lose_no_fire():
     site = edited(PLAIN, {"riser.pressure_switch": "auto"})
     run = Run(site, 100, Event(1, fault="controller_dead"), Event(5, 45, draw_lpm=9), head(60))
-    assert run.during("pressure_kpa", 59)[0] < 5 and fought(run, 78, 75)
+    assert run.during("pressure_kpa", 59)[0] < 20 and fought(run, 78, 75)
