@@ -39,6 +39,7 @@ class Water:
         self.drain_k = 0.0  # from the riser: the test valve, the manual outlet and leaks
         self.back_k = 0.0  # back through the pump's check valve
         self.riser_open = True  # the stop valve
+        self.stop_valve_loss = 0.0  # kPa per (L/min)^2, while it is open only a crack
         self.riser_checked = parts.riser_check_kpa > 0  # water cannot come back
         self.warming_to_k = 0.0
 
@@ -156,7 +157,8 @@ class Water:
         """The riser's pressure gives its flow, and the losses on the way give the vessel's pressure."""
         parts = self._parts
         lpm, slope = self._riser_takes(riser_kpa)
-        self.switch_lpm, tee_kpa, tee_slope = lpm, riser_kpa, 1.0
+        throttled = self.stop_valve_loss * abs(lpm)
+        self.switch_lpm, tee_kpa, tee_slope = lpm, riser_kpa + throttled * lpm, 1 + 2 * throttled * slope
         if self.riser_checked:
             tee_kpa += parts.riser_check_kpa * parts.valve_opening(lpm)
             if 0 < lpm < parts.valves_open_lpm:
