@@ -4,22 +4,65 @@ from math import sqrt
 
 from fireboost.install.commissioning.guide import Guide
 from fireboost_sim.scenario import Event
-from tests.support.sites import EXAMPLE, site_of, tables
+from tests.support.sites import EXAMPLE, PLAIN, site_of, tables
 
 NETWORK = {"network.wifi": "Home", "network.emergency_number": "112"}
 TURN_K_PER_S = 6.0  # a sprinkler's flow in some six seconds
 TAP = Event(draw_lpm=10)
-HELD = {"open_tap": TAP, "smoke": Event(fault="smoke"), "float": Event(fault="tank_low")}
-LET_GO = {"shut_tap": TAP, "smoke_over": HELD["smoke"], "float_over": HELD["float"]}
+VALVE_SHUT = Event(fault="sprinkler_valve_shut")
+VALVE_AJAR = Event(fault="tamper_switch_stuck")  # the switch signals until the valve is fully open
+CRACK_K = 6.0
+HELD = {
+    "open_tap": TAP,
+    "shut_valve": VALVE_SHUT,
+    "smoke": Event(fault="smoke"),
+    "float": Event(fault="tank_low"),
+}
+LET_GO = {"shut_tap": TAP, "open_valve": VALVE_SHUT, "smoke_over": HELD["smoke"], "float_over": HELD["float"]}
 
 
-def house_tables(edits=None):
-    """The example house with a small vessel, which settles quickly."""
-    return tables(EXAMPLE, {"vessel.volume": "8 L", **(edits or {})})
+def house_tables(edits=None, plain=False):
+    """The example house, or the one of release cb5f1ef, with a small vessel, which settles quickly."""
+    return tables(PLAIN if plain else EXAMPLE, {"vessel.volume": "8 L", **(edits or {})})
 
 
-def house(edits=None):
-    return site_of(house_tables(edits))
+def house(edits=None, plain=False):
+    return site_of(house_tables(edits, plain))
+
+
+def hold_stop_twice(house):
+    for _ in range(2):
+        house.pulse(Event(press="stop"), 3.3)
+        house.wait(4.5)
+
+
+def crack_stop_valve(house):
+    house.plant.water.stop_valve_loss = 100 / CRACK_K**2
+    house.begin(VALVE_AJAR)
+    _end(house, lambda event: event.fault == VALVE_SHUT.fault)
+
+
+def bleed_and_open_stop_valve(house):
+    _end(house, lambda event: event.fault in ("riser_drained", VALVE_AJAR.fault))
+    house.plant.water.stop_valve_loss = 0.0
+
+
+def fill_tank(house):
+    _end(house, lambda event: event.fault == "tank_low")
+    house.plant.water.supply.set_tank(house.plant.parts.tank_l)
+
+
+def _end(house, is_over):
+    for event in list(filter(is_over, house.plant.active)):
+        house.end(event)
+
+
+CHORES = {
+    "crack_valve": crack_stop_valve,
+    "valve_filled": bleed_and_open_stop_valve,
+    "refill": fill_tank,
+    "refilled": fill_tank,
+}
 
 
 class Installer(Guide):
@@ -29,7 +72,7 @@ class Installer(Guide):
         super().__init__(units)
         self._house, self._widest_k, self._on_request = house, widest_k, on_request
         self._target_lpm = self._target_k = self._hint = None
-        self._brisk = False
+        self._brisk = self._owes_stop = False
         self._since_s = self._now_s = 0
 
     def ask(self, request):
@@ -48,12 +91,19 @@ class Installer(Guide):
         elif action in LET_GO:
             if LET_GO[action] in house.plant.active:
                 house.end(LET_GO[action])
+        elif action in CHORES:
+            CHORES[action](house)
+            self._owes_stop = "tap STOP" in request.text
         else:
             house.pulse(Event(press=action), 0.3)
 
     def show(self, status, hint):
         self._now_s = status["uptime_s"]
-        if self._target_lpm is not None:
+        if self._owes_stop:
+            if self._waited(2):  # the walk back to the panel
+                self._owes_stop = False
+                self._house.pulse(Event(press="stop"), 0.3)
+        elif self._target_lpm is not None:
             if abs(self._house.plant.frequency_hz - (status["frequency_hz"] or 0)) < 0.5 and self._waited(2):
                 self._turn_to(self._target_lpm)
                 self._target_lpm = None
@@ -76,10 +126,13 @@ class Installer(Guide):
         plant = self._house.plant
         kpa = plant.pressure_kpa
         if plant.frequency_hz:
+            supply = plant.water.supply
             kpa = min(
-                plant.water.pump_kpa(flow_lpm, plant.motor.speed, plant.water.head_ratio),
-                plant.parts.ceiling_kpa,
+                supply.steady_kpa(flow_lpm, plant.motor.speed, supply.head_ratio),
+                0.96 * plant.parts.ceiling_kpa,
             )
+        parts = plant.parts
+        kpa -= parts.meter_loss * flow_lpm**2 + parts.riser_check_kpa * parts.valve_opening(flow_lpm)
         self._target_k = min(flow_lpm / sqrt(max(kpa, 30) / 100), self._widest_k)
 
     def _turn_on(self):
@@ -108,6 +161,8 @@ class LiteralInstaller(Installer):
         self._told_s = None
 
     def show(self, status, hint):
+        if self._owes_stop:
+            super().show(status, hint)
         self._now_s = status["uptime_s"]
         if hint.startswith("hold") and self._told_s is None:
             self._told_s = self._now_s

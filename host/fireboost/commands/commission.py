@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 BEFORE = "Fill the tank, bleed the pump, shut every tap, and warn the household: the sounder will sound."
 RESUME = "Then run this command again: it goes on from this step."
 OUTLET_LEFT_OPEN = "SHUT THE TEST OUTLET. If the alarm sounds and there is no fire, hold STOP for 3 seconds."
+VALVE_LEFT_SHUT = "THE SPRINKLERS' STOP VALVE MAY BE SHUT. They have no water until it is open."
+RISER_LEFT_LOW = (
+    "The riser switch is tripped. If the alarm sounds and there is no fire, hold STOP twice, for 3 seconds."
+)
 UNFINISHED = "The board has passed every other step and may say READY, but there is no record yet."
 
 
@@ -30,7 +34,7 @@ def commission(
     """Prove the installation step by step, then write its record and the homeowner's card."""
     from fireboost.design.check import check_site
     from fireboost.install.board_data import read_document
-    from fireboost.install.commissioning.checklist import is_finished
+    from fireboost.install.commissioning.checklist import held_to_other_figures, is_finished
     from fireboost.install.commissioning.guide import Guide
     from fireboost.install.commissioning.job import Job
     from fireboost.install.commissioning.tester import Tester
@@ -50,6 +54,10 @@ def commission(
         if is_finished(record):
             job.tester.guide.tell("The board was commissioned already. --again repeats every step.")
             job.steps.update(record["steps"])
+            for step in held_to_other_figures(site, job.steps):
+                job.tester.guide.tell(
+                    f"Warning: the site's figure for the step {step.title} has changed since."
+                )
         else:
             record = _run(job, settings, record, folder, as_json)
     job.tester.guide.clear()
@@ -72,9 +80,12 @@ def commission(
 
 def _check_board(console: "Console", settings: dict[str, Any]) -> None:
     from fireboost.install.board_data import await_restart
+    from fireboost.install.commissioning.riser import EMPTY_RISER
     from fireboost.install.console import Refused
     from fireboost.install.vetting import checksum_of
 
+    if console.greet()["fire"] and console.ask("status").get("riser_switch"):
+        raise Shortfall("The riser switch has tripped, and has started the pump", EMPTY_RISER)
     console.refuse_in_fire()
     await_restart(console)
     if console.hello["bench"]:
@@ -100,6 +111,10 @@ def _run(job: "Job", settings: dict[str, Any], earlier: dict[str, Any], folder: 
         tester.make_safe()
     if tester.outlet_open:
         tester.guide.tell(f"  {OUTLET_LEFT_OPEN}")
+    if tester.stop_valve_shut:
+        tester.guide.tell(f"  {VALVE_LEFT_SHUT}")
+    if tester.status.get("riser_switch") and tester.status["mode"] != "fire":
+        tester.guide.tell(f"  {RISER_LEFT_LOW}")
     if checklist.has_baseline:
         tester.guide.tell(f"  {UNFINISHED}")
     curve, step = _save_curve(job, folder), checklist.step

@@ -18,7 +18,7 @@ REPLY_BYTES = 2000
 JUDGED_S = 5  # a board that has only just started has not yet found its faults
 FIRE_REMEDY = (
     "If there is a fire, get out and call the fire service. If there is none, shut the test outlet, "
-    "hold STOP on the panel for 3 seconds, and run this command again."
+    "hold STOP on the panel for 3 seconds (twice, if a switch is stuck), and run this command again."
 )
 _PROMPT, _BLANK, _LOADER = _SURE_SIGNS = (b">>> ", b"invalid header", b"waiting for download")
 _AGAIN = "Run this command again."

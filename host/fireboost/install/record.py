@@ -15,10 +15,11 @@ _UNPROVED = ("format", "name", "network", "self_test_s", "set_kpa", "precharge_k
 
 def proved_part(settings: Document) -> Document:
     """Tables shrink to a checksum, as the board has little room for the record."""
+    has_window = settings.get("has_riser_switch")  # that switch is set to suit the everyday pressure
     return {
         key: crc32(json.dumps(value, sort_keys=True).encode()) if isinstance(value, dict) else value
         for key, value in settings.items()
-        if key not in _UNPROVED
+        if key not in _UNPROVED or (key == "set_kpa" and has_window)
     }
 
 

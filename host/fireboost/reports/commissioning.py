@@ -47,7 +47,11 @@ def write_record(path: Path, job: Job, record: dict[str, Any], doubts: list[Find
         units=units,
         doubts=doubts,
         facts=_facts(job, record),
-        steps=[(step.title, _date(job.steps[step.name]), job.steps[step.name]) for step in STEPS],
+        steps=[
+            (step.title, _date(job.steps[step.name]), job.steps[step.name])
+            for step in STEPS
+            if step.name in job.steps
+        ],
         plot=_plot(job, slow, Pump(settings, record["baseline"])),
         curve=[row(each, units.number("pressure", job.designed_kpa(each.lpm, each.hz))) for each in curve],
         proof=[

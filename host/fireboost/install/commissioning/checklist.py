@@ -8,7 +8,17 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fireboost.install.board_data import store
-from fireboost.install.commissioning import overspeed, panel_checks, pump_test, water_checks
+from fireboost.install.commissioning import (
+    backup,
+    flow_switch,
+    overspeed,
+    panel_checks,
+    pump_test,
+    riser,
+    riser_switch,
+    tank,
+    water_checks,
+)
 from fireboost.install.commissioning.job import Found, Job
 from fireboost.install.commissioning.tester import Failed
 from fireboost.install.describe import remedy_for
@@ -16,6 +26,7 @@ from fireboost.install.record import Document, is_commissioned, proved_part
 from fireboost.install.self_test import run_self_test
 from fireboost_fw.storage import formats
 from fireboost_sim.errors import Shortfall
+from fireboost_sim.site import Site
 
 KEEPS_S = 7 * 86400  # older steps are done again
 _SENSORS = ("board", "pressure_zero_mv", "pressure_full_mv", "pressure_full_kpa", "pulses_per_l")
@@ -29,6 +40,9 @@ class Step(NamedTuple):
     run: Callable[[Job], Found]
     rests_on: tuple[str, ...] | None = None  # the settings whose change undoes it; None for all
     by_hand: bool = True  # if not, it is cheap enough to repeat at every sitting
+    fitted: Callable[[Site], bool] = lambda _: True
+    # The site's figure that it is held to, if the board's settings do not have that.
+    figure: Callable[[Site], float | None] = lambda _: None
 
 
 def _self_test(job: Job) -> Found:
@@ -45,13 +59,21 @@ def _self_test(job: Job) -> Found:
 
 STEPS = (
     Step("sensors", "Sensors", panel_checks.check_sensors, by_hand=False),
-    Step("buttons", "Buttons", panel_checks.check_buttons, ("board",)),
+    Step(
+        "buttons", "Buttons", panel_checks.check_buttons, ("board",), figure=lambda site: site.tank.reserve_l
+    ),
+    Step(
+        "tamper",
+        "Tamper switch",
+        riser.check_tamper,
+        ("board",),
+        fitted=lambda site: site.riser.tamper_switch,
+    ),
     Step("drive", "Drive", panel_checks.check_drive, by_hand=False),
     Step(
         "rotation", "Rotation", water_checks.check_rotation, (*_SENSORS, *_PUMP, "drive", "current_limit_a")
     ),
     Step("valves", "Valves", water_checks.check_valves, _VALVES),
-    Step("flow_switch", "Flow switch", water_checks.check_flow_switch, (*_SENSORS, "head_lpm")),
     Step(
         "pump_test",
         "Pump test",
@@ -60,11 +82,39 @@ STEPS = (
     ),
     Step("overspeed", "Overspeed proof", overspeed.prove_overspeed),
     Step(
-        "backup", "Backup wiring", water_checks.check_backup, ("board", "drive", "backup_wiring", "fire_hz")
+        "flow_switch",
+        "Flow switch",
+        flow_switch.check_flow_switch,
+        (*_SENSORS, "head_lpm"),
+        figure=lambda site: site.riser.flow_switch_trip_lpm,
     ),
+    Step(
+        "riser_switch",
+        "Riser switch",
+        riser_switch.check_riser_switch,
+        (*_SENSORS, "head_lpm", "set_kpa"),
+        fitted=lambda site: site.riser.has_switch,
+        figure=lambda site: site.riser_switch_kpa,
+    ),
+    Step(
+        "check_valve",
+        "Riser check valve",
+        riser.check_riser_holds,
+        ("board",),
+        fitted=lambda site: site.riser.has_switch,
+    ),
+    Step("backup", "Backup wiring", backup.check_backup, ("board", "drive", "backup_wiring", "fire_hz")),
     Step("self_test", "Self-test", _self_test, by_hand=False),
 )
 LAST = STEPS[-1]
+
+
+def steps_for(site: Site) -> list[Step]:
+    return [step for step in STEPS if step.fitted(site)]
+
+
+def held_to_other_figures(site: Site, steps: dict[str, Found]) -> list[Step]:
+    return [step for step in steps_for(site) if steps.get(step.name, {}).get("figure") != step.figure(site)]
 
 
 def is_finished(record: Document) -> bool:
@@ -79,7 +129,7 @@ class Checklist:
         self.has_baseline = False  # this sitting gave the board one, and has not taken it back
         job.steps.update(
             (step.name, found)
-            for step in STEPS
+            for step in steps_for(job.site)
             if (found := earlier.get("steps", {}).get(step.name)) and self._still_holds(step, found)
         )
 
@@ -88,9 +138,10 @@ class Checklist:
         job, guide = self._job, self._job.tester.guide
         job.tester.wait_for(lambda: job.tester.status["mode"] != "self_test", 600)
         self._store(commissioned=False)
-        for number, step in enumerate(STEPS, 1):
+        steps = steps_for(job.site)
+        for number, step in enumerate(steps, 1):
             self.step = step
-            guide.tell(f"\n[{number}/{len(STEPS)}] {step.title}")
+            guide.tell(f"\n[{number}/{len(steps)}] {step.title}")
             done_earlier = step.name in job.steps
             if not done_earlier:
                 self._do(step)
@@ -102,6 +153,8 @@ class Checklist:
 
     def _do(self, step: Step) -> None:
         job = self._job
+        if step is not STEPS[0]:  # the sitting began with a full tank, which that step checks
+            tank.keep_filled(job)
         try:
             if step is LAST:
                 self._store(commissioned=True)  # the board tests itself against the baseline
@@ -111,9 +164,11 @@ class Checklist:
                 with suppress(Shortfall):  # a fire run, or a pulled cable
                     self._store(commissioned=False)
             raise
+        job.tester.await_riser()
         job.tester.release()
         stamps = {"unix_s": int(time.time()), "basis": self._basis(step.rests_on), "pump": self._basis(_PUMP)}
-        job.steps[step.name] = found | stamps
+        figure = step.figure(job.site)
+        job.steps[step.name] = found | stamps | ({"figure": figure} if figure else {})
         if step.name == "pump_test":
             job.steps.pop("overspeed", None)  # it is held against the new curve
         if step.by_hand:
@@ -122,6 +177,8 @@ class Checklist:
     def _still_holds(self, step: Step, found: Found) -> bool:
         fresh = abs(time.time() - found["unix_s"]) < KEEPS_S
         if not (step.by_hand and fresh and found["basis"] == self._basis(step.rests_on)):
+            return False
+        if found.get("figure") != step.figure(self._job.site):
             return False
         if step.name == "pump_test" and found["pump"] != self._basis(_PUMP):
             # A site that has taken up the measured curve still has the same pump.

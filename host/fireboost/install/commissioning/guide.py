@@ -9,6 +9,7 @@ from fireboost.output import Units
 Action = Literal[
     "outlet", "shut_outlet", "open_tap", "shut_tap",
     "fire", "stop", "smoke", "smoke_over", "float", "float_over",
+    "shut_valve", "open_valve", "crack_valve", "valve_filled", "refill", "refilled",
 ]  # fmt: skip
 
 

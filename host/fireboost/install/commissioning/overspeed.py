@@ -37,6 +37,11 @@ def slow_pump(job: Job) -> Pump:
     return Pump(job.settings, _terms(readings_of(job.steps["pump_test"]), job.settings))
 
 
+def fast_pump(job: Job) -> Pump:
+    """The curve at fire speed, once the proof has passed."""
+    return Pump(job.settings, job.steps["overspeed"]["baseline"])
+
+
 def departure(slow: Pump, reading: Reading) -> float:
     """Of the pressure, from what the affinity laws make of the slow curve at a like point."""
     return (slow.frequency_hz(reading.kpa, reading.lpm) / reading.hz) ** 2 - 1
@@ -82,7 +87,8 @@ def _current_limit_a(job: Job) -> float | None:
 
 def _set_outlet(job: Job, slow: Pump) -> Reading:
     need = job.point.worst.solution
-    least_k, most_k = (share * outlet_k(need.supply_lpm, need.supply_kpa) for share in OUTLET_BAND)
+    need_k = outlet_k(need.supply_lpm, job.point.pumps.sensor_kpa(need))
+    least_k, most_k = (share * need_k for share in OUTLET_BAND)
     aim_k = (least_k + most_k) / 2
     aim_lpm = brentq(
         lambda lpm: slow.pressure_kpa(job.test_hz, lpm) - 100 * (lpm / aim_k) ** 2, 0, 20 * aim_k
@@ -179,7 +185,8 @@ def _judge(job: Job, slow: Pump, climb: list[Reading], fast: Pump) -> Found:
         return min(fast.pressure_kpa(fire_hz, lpm) - job.depth_kpa, job.point.held_kpa) - kpa
 
     needs = [
-        (area.solution.supply_lpm, area.solution.supply_kpa) for area in (job.point.worst, job.point.highest)
+        (area.solution.supply_lpm, job.point.pumps.sensor_kpa(area.solution))
+        for area in (job.point.worst, job.point.highest)
     ]
     need_lpm, need_kpa = min(needs, key=lambda need: spare_kpa(*need))
     spare = spare_kpa(need_lpm, need_kpa)

@@ -1,9 +1,11 @@
-"""The steps that move no water: sensors, buttons and the drive."""
+"""The steps at the panel: sensors, buttons and the drive."""
 
 from collections.abc import Callable
 
 from fireboost.install.commissioning.guide import Action
 from fireboost.install.commissioning.job import Found, Job
+from fireboost.install.commissioning.riser import fill_riser
+from fireboost.install.commissioning.tank import float_level
 from fireboost.install.commissioning.tester import HANDS_S, Failed, Tester
 from fireboost.install.console import JUDGED_S
 from fireboost.remedies import REMEDIES
@@ -16,6 +18,9 @@ def check_sensors(job: Job) -> Found:
     tester = job.tester
     tester.wait_for(lambda: tester.now_s >= JUDGED_S, JUDGED_S)
     _fail_on(tester, _AT_REST)
+    if "riser_switch_stuck" in tester.status["faults"]:
+        fill_riser(tester)
+    _fail_on(tester, ("sprinkler_valve",))
     if tester.status["flow_switch"]:
         remedy = "Shut the test outlet. If no water flows, free its paddle, or correct board.normally_closed."
         raise Failed("The sprinkler flow switch is closed", remedy)
@@ -28,7 +33,8 @@ def check_sensors(job: Job) -> Found:
         )
         raise Failed("The flow meter goes on counting", remedy)
     pressure = job.units.show("pressure", tester.settle().kpa)
-    return {"found": f"At rest: a steady {pressure}, no flow, and the flow switch open."}
+    quiet = "neither switch signalling" if job.settings.has_riser_switch else "the flow switch open"
+    return {"found": f"At rest: a steady {pressure}, no flow, and {quiet}."}
 
 
 def check_buttons(job: Job) -> Found:
@@ -46,6 +52,7 @@ def check_buttons(job: Job) -> Found:
         proved.append("the sounder (heard by the installer)")
     tester.release()  # smoke would end the test
     notes = []
+    named = {*job.site.board.normally_closed, *(["tank_low"] if job.site.tank.reserve_l else [])}
     # Both have a pin by default, fitted or not, so only the site file's own word shows that they are there.
     for name, title, check in (
         ("smoke", "the smoke alarm", _check_smoke),
@@ -53,9 +60,8 @@ def check_buttons(job: Job) -> Found:
     ):
         if getattr(pins, name) is None:
             continue
-        if pins.given(name) or name in job.site.board.normally_closed:
-            check(tester)
-            proved.append(title)
+        if pins.given(name) or name in named:
+            proved.append(check(job))
         else:
             notes.append(f"Not tested: {title}. If it is fitted, write pins.{name} in the site file.")
     return {"found": f"These work: {', '.join(proved)}.", "notes": notes}
@@ -78,18 +84,24 @@ def _await_press(tester: Tester, button: Action, text: str) -> None:
     tester.wait(1)  # a contact that bounces must not count as the next press
 
 
-def _check_smoke(tester: Tester) -> None:
+def _check_smoke(job: Job) -> str:
+    tester = job.tester
     tester.ask("smoke", "Hold the smoke alarm's test button.")
     _expect(tester, lambda: tester.status["smoke"], "smoke", "smoke alarm")
     tester.ask("smoke_over", "Let it go.")
     _expect(tester, lambda: not tester.status["smoke"], "smoke", "end to the smoke alarm")
+    return "the smoke alarm"
 
 
-def _check_float(tester: Tester) -> None:
+def _check_float(job: Job) -> str:
+    tester, level = job.tester, float_level(job)
     tester.ask("float", "Push the tank's low float down.")
     _expect(tester, lambda: tester.status["tank_low"], "tank_low", "low tank")
     tester.ask("float_over", "Let it rise.")
     _expect(tester, lambda: not tester.status["tank_low"], "tank_low", "end to the low tank")
+    text = f"Measure it: it must drop {level}. If it does, tap STOP. If not, press Ctrl-C and move it."
+    _await_press(tester, "stop", text)
+    return f"the tank's float, which the installer measured to drop {level}"
 
 
 def _expect(tester: Tester, condition: Callable[[], object], pin: str, what: str) -> None:

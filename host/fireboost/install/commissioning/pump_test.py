@@ -54,6 +54,7 @@ def measure_pump(job: Job) -> Found:
         "notes": notes,
         "curve": [_curve_point(job, reading) for reading in with_tank_full(found)],
         "curve_rpm": job.point.pumps.test_rpm,
+        "check_valve_kpa": job.site.need_pump().check_valve_loss_kpa,
     }
 
 
@@ -98,15 +99,21 @@ def _curve_point(job: Job, reading: Reading) -> list[float]:
     pumps, pump = job.point.pumps, job.site.need_pump()
     in_series = pump.count if pump.arrangement == "series" else 1
     ratio = pumps.test_rpm / pumps.rpm(reading.lpm, reading.hz)
-    net_kpa = pumps.net_kpa(reading.lpm, reading.kpa) - job.depth_kpa
+    net_kpa = pumps.net_at_sensor_kpa(reading.lpm, reading.kpa) - job.depth_kpa
     return [round(reading.lpm * ratio * in_series / pump.count, 2), round(net_kpa * ratio**2 / in_series, 1)]
 
 
 def curve_file(found: Found) -> str:
     rows = "".join(f"{lpm},{kpa}\n" for lpm, kpa in found["curve"])
+    valve_kpa = found.get("check_valve_kpa")
+    valve = (
+        '# These pressures are after the check valve, so write check_valve_loss = "0 kPa" under [pump].\n'
+        if valve_kpa is None
+        else f"# The check valve's loss is taken out too, so keep pump.check_valve_loss at {valve_kpa:g} kPa.\n"
+    )
     return (
         f"# Measured by fireboost commission and scaled to {found['curve_rpm']:g} rpm.\n"
         "# The motor's slip and the tank and its pipe are taken out as the site file gives them,\n"
         "# and the tank's fall during the test as it was measured.\n"
-        f"Flow (L/min),Net pressure (kPa)\n{rows}"
+        f"{valve}Flow (L/min),Net pressure (kPa)\n{rows}"
     )

@@ -20,6 +20,8 @@ LAPSE_S = 5  # after the last word from the laptop, the board goes back to its o
 HANDS_S = 180  # for the installer to act: a pump that runs against shut outlets warms up
 SHUT_S = 20  # to shut the outlet: any longer, and its flow could be hiding a sprinkler's
 WIND_UP_S = 45  # the same after a failure, which the installer reads first
+RESETS_S = 5  # for the pump to refill a riser whose outlets are shut
+OPEN_STOP_VALVE = "Open the sprinklers' stop valve fully, and lock it."
 
 Status = dict[str, Any]
 # Of (lpm, kpa): negative while the outlet must open further, and positive while it must close.
@@ -39,8 +41,8 @@ class Tester:
         self.console, self.settings, self.guide = console, settings, guide
         self.status: Status = console.ask("status")
         self.allowance = Allowance(settings)
-        self._first_water_l = self.status["water_l"]
-        self.outlet_open = False
+        self._full_at_l = self.status["water_l"]
+        self.outlet_open = self.stop_valve_shut = False  # or they may be
         self.guards: list[Callable[[], None]] = []  # each may raise to end a test, at any reading
         self._test: dict[str, Any] = {}
         self._renewed_s = -1
@@ -61,8 +63,11 @@ class Tester:
 
     @property
     def drawn_l(self) -> int:
-        """Since this sitting began, with the tank full."""
-        return int(self.status["water_l"] - self._first_water_l)
+        """Since the tank was full, as it must be when a sitting begins."""
+        return int(self.status["water_l"] - self._full_at_l)
+
+    def note_full_tank(self) -> None:
+        self._full_at_l = self.status["water_l"]
 
     def run(self, frequency_hz: float, **outputs: bool) -> None:
         """The outputs stay as they were, unless they are named."""
@@ -82,6 +87,11 @@ class Tester:
         self.guide.tell("  The board now opens its test valve, so water will flow.")
         self.allow(self.settings.test_valve_k)
         self.run(frequency_hz, test_valve=True)
+
+    def await_riser(self) -> None:
+        """The board would top up a riser whose switch was still tripped, and then warn of a leak."""
+        if self._test and self.status.get("riser_switch"):
+            self.wait_for(lambda: not self.status["riser_switch"], RESETS_S)
 
     def release(self) -> None:
         self._test, self.guards = {}, []
@@ -204,6 +214,8 @@ class Tester:
                 self.run(min(self.settings.rated_hz, self.settings.fire_hz), heartbeat=True, test_valve=False)
                 self.ask("shut_outlet", "Shut the test outlet, or the board will take it for a sprinkler.")
                 self.outlet_open = not self.wait_for(self._holds_pressure, WIND_UP_S)
+        with suppress(Shortfall):
+            self.await_riser()
         with suppress(Shortfall):
             self.release()
 

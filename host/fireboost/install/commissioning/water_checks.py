@@ -1,14 +1,13 @@
-"""The steps that move water: rotation, the valves, the flow switch and the backup wiring."""
+"""The first steps that move water: rotation, and the two valves that the board works."""
 
 from fireboost.install.commissioning.job import Found, Job
 from fireboost.install.commissioning.steadiness import outlet_k
-from fireboost.install.commissioning.tester import HANDS_S, SHUT_S, Failed
+from fireboost.install.commissioning.tester import HANDS_S, Failed
 from fireboost.remedies import REMEDIES
 from fireboost_sim.units import KPA_PER_M
 
 ZERO_KPA = 20.0  # how far out an unloaded sensor may read
 TAP_LPM = 3.0
-SWITCH_SHARE = 0.6  # of one sprinkler's flow must close the flow switch
 DRAIN_HEADS = 0.3  # of one sprinkler's opening, which leaves a hand room to overshoot
 # Shares of the designed shut-off pressure. A pump that turns backwards still gives about half.
 DRY, REVERSED, TOO_GOOD = 0.15, 0.8, 1.25
@@ -83,30 +82,35 @@ def check_valves(job: Job) -> Found:
     return {"found": " ".join(check(job) for present, check in fitted if present) or "None is fitted."}
 
 
-def _priority_valve(job: Job) -> str:
-    tester, travel_s = job.tester, job.settings.valve_travel_ms / 1000
-
-    def tap_runs() -> bool:
-        return bool(tester.status["flow_lpm"] > TAP_LPM)
-
-    tester.ask("open_tap", "Open one tap in the house, and leave it running.")
-    if not tester.wait_for(tap_runs, HANDS_S):
+def open_a_tap(job: Job, text: str) -> None:
+    tester = job.tester
+    tester.ask("open_tap", text)
+    if not tester.wait_for(lambda: tester.status["flow_lpm"] > TAP_LPM, HANDS_S):
         remedy = "If a tap is open, the priority valve is shut: check its wiring and board.active_low."
         raise Failed("No water flowed to the taps", remedy)
     tester.wait(2)
     tester.allow(outlet_k(tester.status["flow_lpm"], tester.status["pressure_kpa"]))
+
+
+def shut_the_tap(job: Job) -> None:
+    job.tester.ask("shut_tap", "Shut the tap.")
+    if not job.tester.flow_stops(HANDS_S):
+        raise Failed("Water went on flowing", "Shut every tap.")
+
+
+def _priority_valve(job: Job) -> str:
+    tester, travel_s = job.tester, job.settings.valve_travel_ms / 1000
+    open_a_tap(job, "Open one tap in the house, and leave it running.")
     tester.run(job.test_hz, taps_open=False)
     if not tester.flow_stops(travel_s + 1):
         remedy = "Check its wiring, and that no tap bypasses it. If it is only slow, correct valves.travel."
         raise Failed(f"The priority valve did not stop the tap in {travel_s:g} s", remedy)
     tester.run(job.test_hz, taps_open=True)
-    if not tester.wait_for(tap_runs, travel_s + 5):
+    if not tester.wait_for(lambda: tester.status["flow_lpm"] > TAP_LPM, travel_s + 5):
         raise Failed(
             "The priority valve did not open again", "Leave the tap open, and check the valve's spring."
         )
-    tester.ask("shut_tap", "Shut the tap.")
-    if not tester.flow_stops(HANDS_S):
-        raise Failed("Water went on flowing", "Shut every tap.")
+    shut_the_tap(job)
     return "The priority valve stops a running tap, and opens again."
 
 
@@ -119,72 +123,3 @@ def _test_valve(job: Job) -> str:
     if not tester.flow_stops(10):
         raise Failed("The test valve did not shut", "Shut its isolating cock, and clean or replace it.")
     return "The test valve opens and shuts."
-
-
-def check_flow_switch(job: Job) -> Found:
-    tester, units = job.tester, job.units
-    least_lpm = min(SWITCH_SHARE * job.settings.head_lpm, 0.8 * job.most_lpm)
-    tester.run(job.test_hz, taps_open=False)
-    tester.allow_turning(outlet_k(1.1 * least_lpm, job.designed_kpa(1.1 * least_lpm, job.test_hz)))
-    text = f"Open the test outlet slowly, towards {units.show('flow', 1.05 * least_lpm)}, until told to hold."
-    reading = tester.turn_outlet(
-        text, 1.05 * least_lpm, lambda lpm, _: -(lpm < least_lpm and not tester.status["flow_switch"])
-    )
-    if reading is None or not tester.status["flow_switch"]:
-        flow = units.show("flow", tester.status["flow_lpm"])
-        raise Failed(
-            f"The sprinkler flow switch stayed open with {flow} flowing",
-            "Check its cable, its paddle, the arrow on its body and pins.flow_switch. "
-            "The test outlet must be after it, and any delay on it must be off.",
-        )
-    tester.shut_outlet()
-    if tester.status["flow_switch"]:
-        raise Failed.by_fault("flow_switch_stuck")
-    return {"found": f"It is closed with {units.show('flow', reading.lpm)} flowing, and open with none."}
-
-
-def check_backup(job: Job) -> Found:
-    """The board stops its heartbeat and commands nothing, but still reads the drive."""
-    tester, settings = job.tester, job.settings
-    if not settings.backup_wiring:
-        return {"found": "Not fitted.", "notes": ["With no backup wiring, a dead controller gives no water."]}
-    tester.run(job.test_hz)
-    tester.settle()  # the flow switch can close only on the vessel's water
-    tester.run(0, heartbeat=False)
-    tester.allow(1.5 * job.steps["overspeed"]["outlet_k"])
-    tester.wait(4)
-    text = "The BACKUP lamp is lit. Open the test outlet briskly, about as far as for the overspeed proof."
-    tester.ask("outlet", text, 0.8 * settings.head_lpm)
-    if not tester.wait_for(lambda: tester.status["flow_switch"], HANDS_S):
-        raise Failed("The flow switch did not close", "Open the outlet faster, before the vessel empties.")
-    began_s, within_s = tester.now_s, 5 + 1.5 * settings.fire_hz / settings.ramp_hz_per_s
-
-    def drive_hz() -> float:
-        return float(tester.status["frequency_hz"] or 0)
-
-    tester.wait_for(lambda: drive_hz() > settings.fire_hz - 1, within_s)
-    took_s = tester.now_s - began_s + 1
-    tester.wait(2)
-    if not drive_hz():
-        remedy = "Check the heartbeat relay, the flow switch's second pole and the drive's RUN terminal."
-        raise Failed("With the heartbeat stopped, the flow switch did not start the pump", remedy)
-    if abs(drive_hz() - settings.fire_hz) > 1:
-        problem = f"The backup wiring runs the pump at {drive_hz():g} Hz, not {settings.fire_hz:g} Hz"
-        raise Failed(
-            problem, "Check the wire to the drive's preset terminal, and run `fireboost drive setup`."
-        )
-    tester.ask("shut_outlet", "Shut the test outlet now.")
-    if not tester.wait_for(lambda: not drive_hz(), SHUT_S):
-        if tester.flowing:
-            raise tester.hand_over("Water went on flowing")
-        raise Failed("The pump did not stop", "Check the flow switch's second pole.")
-    tester.run(job.test_hz, heartbeat=True)
-    if not tester.wait_for(drive_hz, within_s):
-        raise Failed("The board did not get the pump back", "Check the heartbeat relay and its timer.")
-    if not tester.flow_stops(SHUT_S):
-        raise tester.hand_over("Water went on flowing")
-    tester.outlet_open = False
-    return {
-        "found": f"With the heartbeat stopped, the flow switch alone took the pump "
-        f"to {settings.fire_hz:g} Hz within {took_s} s."
-    }

@@ -1,0 +1,112 @@
+"""The backup wiring. The board stops its heartbeat and commands nothing, but still reads the drive."""
+
+from fireboost.install.commissioning.job import Found, Job
+from fireboost.install.commissioning.tester import HANDS_S, SHUT_S, Failed
+
+RELAY_DROPS_S = 4
+SMALL_HEADS = 0.25  # of one sprinkler's flow, which should leave the flow switch open
+SEALED_S = 2
+_NOT_BACK = "The board did not get the pump back", "Check the heartbeat relay and its timer."
+
+
+def check_backup(job: Job) -> Found:
+    tester = job.tester
+    if not job.settings.backup_wiring:
+        return {"found": "Not fitted.", "notes": ["With no backup wiring, a dead controller gives no water."]}
+    tester.run(job.test_hz)
+    tester.settle()  # the flow switch can close only on the vessel's water
+    tester.run(0, heartbeat=False)
+    tester.allow(1.5 * job.steps["overspeed"]["outlet_k"])
+    tester.wait(RELAY_DROPS_S)
+    found = _sealed(job) if job.settings.has_riser_switch else _plain(job)
+    tester.outlet_open = False
+    return found
+
+
+def _plain(job: Job) -> Found:
+    """It runs the pump for as long as the flow switch is closed."""
+    tester, settings = job.tester, job.settings
+    text = "The BACKUP lamp is lit. Open the test outlet briskly, about as far as for the overspeed proof."
+    tester.ask("outlet", text, settings.head_lpm)
+    if not tester.wait_for(lambda: tester.status["flow_switch"], HANDS_S):
+        raise Failed("The flow switch did not close", "Open the outlet faster, before the vessel empties.")
+    took = _await_fire_speed(job, "flow switch")
+    tester.ask("shut_outlet", "Shut the test outlet now.")
+    if not tester.wait_for(lambda: not _drive_hz(job), SHUT_S):
+        if tester.flowing:
+            raise tester.hand_over("Water went on flowing")
+        raise Failed("The pump did not stop", "Check the flow switch's second pole.")
+    tester.run(job.test_hz, heartbeat=True)
+    if not tester.wait_for(lambda: _drive_hz(job), _ramp_s(job)):
+        raise Failed(*_NOT_BACK)
+    if not tester.flow_stops(SHUT_S):
+        raise tester.hand_over("Water went on flowing")
+    return {"found": took}
+
+
+def _sealed(job: Job) -> Found:
+    """Either switch starts it, and it holds itself in until the heartbeat returns."""
+    tester, settings = job.tester, job.settings
+    tester.ask(
+        "outlet",
+        "The BACKUP lamp is lit. Open the test outlet a little, and leave it until the pump has started.",
+        SMALL_HEADS * settings.head_lpm,
+    )
+    switches = ("riser_switch", "flow_switch")
+    if not tester.wait_for(lambda: any(map(tester.status.get, switches)), HANDS_S + 6 * settings.vessel_l):
+        raise Failed("Neither switch signalled", "Open the outlet further.")
+    first, other = ("flow", "riser") if tester.status["flow_switch"] else ("riser", "flow")
+    took = _await_fire_speed(job, f"{first} switch")
+    tester.ask("shut_outlet", "Shut the test outlet now. The pump should run on, and the sounder may sound.")
+    if not tester.flow_stops(SHUT_S):
+        raise tester.hand_over("Water went on flowing")
+    if tester.wait_for(lambda: _drive_hz(job) < settings.fire_hz - 1, SEALED_S):
+        raise _unsealed()
+    tester.run(0, heartbeat=True)
+    if not tester.wait_for(lambda: not _drive_hz(job), _ramp_s(job)):
+        raise Failed(*_NOT_BACK)
+    return {
+        "found": f"{took} It ran on with the outlet shut, and stopped when the heartbeat returned.",
+        "notes": [f"Not tested on the backup wiring: the {other} switch, FIRE and STOP. Prove them by hand."],
+    }
+
+
+def _await_fire_speed(job: Job, switch: str) -> str:
+    tester, fire_hz, began_s, started = job.tester, job.settings.fire_hz, job.tester.now_s, False
+
+    def at_speed() -> bool:
+        nonlocal started
+        started |= _drive_hz(job) > 0
+        return _drive_hz(job) > fire_hz - 1
+
+    tester.wait_for(at_speed, _ramp_s(job))
+    took_s, speeds_hz = tester.now_s - began_s + 1, []
+    tester.wait_for(lambda: speeds_hz.append(_drive_hz(job)), 2)
+    if not started:
+        remedy = f"Check the heartbeat relay, the {switch}'s second pole and the drive's RUN terminal."
+        raise Failed(f"With the heartbeat stopped, the {switch} did not start the pump", remedy)
+    if job.settings.has_riser_switch and max(speeds_hz) - min(speeds_hz) > 2:
+        raise _unsealed()
+    if abs(_drive_hz(job) - fire_hz) > 1:
+        problem = f"The backup wiring runs the pump at {_drive_hz(job):g} Hz, not {fire_hz:g} Hz"
+        raise Failed(
+            problem, "Check the wire to the drive's preset terminal, and run `fireboost drive setup`."
+        )
+    return (
+        f"With the heartbeat stopped, the {switch} alone took the pump to {fire_hz:g} Hz within {took_s} s."
+    )
+
+
+def _unsealed() -> Failed:
+    return Failed(
+        "The backup wiring let the pump stop when the riser switch reset",
+        "Check the hold relay K3's own contact, and the STOP contact in line with it.",
+    )
+
+
+def _drive_hz(job: Job) -> float:
+    return float(job.tester.status["frequency_hz"] or 0)
+
+
+def _ramp_s(job: Job) -> float:
+    return 5 + 1.5 * job.settings.fire_hz / job.settings.ramp_hz_per_s
