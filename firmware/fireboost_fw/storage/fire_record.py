@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ..ports import FileStore
     from ..signals import DriveStatus, Inputs
 
-_LEAD_S = 15  # kept from before the latch, while the pump was already speeding up
+_LEAD_S = 15  # kept from before the latch, while the pump was already running
 _TAIL_S = 30  # kept from after STOP; a latch within this time is the same fire
 _BATCH = 30  # with any fewer, a latch that nobody stopped would wear the flash out in 20 years
 _QUEUE = 60
@@ -77,7 +77,8 @@ def _body(uptime_s: int, controller: "Controller", inputs: "Inputs", drive: "Dri
         | controller.outputs.taps_open << 2
         | inputs.tank_low << 3
         | drive.online << 4
-        | (drive.online and drive.tripped) << 5,
+        | (drive.online and drive.tripped) << 5
+        | inputs.riser_switch << 6,
     )
 
 

@@ -26,7 +26,15 @@ ENTRY_BYTES = 20
 SEGMENT_BYTES = 800 * ENTRY_BYTES  # few files, as littlefs stalls for longer the more it has
 EVENT_BODY = "<IIIB"  # number within the boot, uptime_s, value, code
 SAMPLE_BODY = "<IhHHHB"  # uptime_s, kPa, 0.1 L/min, 0.01 Hz, 0.1 A, flags
-SAMPLE_FLAGS = ("latched", "flow_switch", "taps_open", "tank_low", "drive_online", "drive_tripped")
+SAMPLE_FLAGS = (
+    "latched",
+    "flow_switch",
+    "taps_open",
+    "tank_low",
+    "drive_online",
+    "drive_tripped",
+    "riser_switch",
+)
 NO_PRESSURE = -32768
 NO_READING = 65535
 

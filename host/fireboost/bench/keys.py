@@ -38,14 +38,20 @@ class Keys:
             "s": Event(open=design_point(rig.site).worst.heads[0]),
             "a": Event(fault="smoke"),
             "l": Event(fault="tank_low"),
+            "v": Event(fault="sprinkler_valve_shut"),
+            "w": Event(fault="flow_switch_stuck"),
         }
+        if rig.site.riser.has_switch:
+            self._toggles["r"] = Event(fault="riser_switch_stuck")
         if can_cut_power:
             self._toggles["p"] = Event(fault="power_cut")
 
     def help(self) -> str:
         mains = "   p mains" if "p" in self._toggles else ""
+        riser = "   r stick the riser switch" if "r" in self._toggles else ""
         return (
             f"t tap   s sprinkler   a smoke alarm   l low tank   d trip the drive{mains}\n"
+            f"v stop valve   w stick the flow switch{riser}\n"
             "f press FIRE   F hold it   x press STOP   X hold it   q quit\n"
             f"+ - turn the test outlet   ] [ faster   0 shut it   ({self._outlet_percent}% open)"
         )

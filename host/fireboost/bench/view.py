@@ -1,9 +1,11 @@
 """The live terminal view. Every figure in it is the plant's true one."""
 
+from rich.columns import Columns
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from fireboost.bench.lamps import lamps
 from fireboost.bench.rig import Rig
 from fireboost.output import Units
 from fireboost_fw import faults
@@ -59,8 +61,11 @@ class View:
         plant, settings, show = self._rig.plant, self._rig.settings, self._units.show
         most_lpm = 1.25 * settings["fire_lpm"]
         drained_lpm = max(0.0, plant.flow_lpm - plant.tap_flow_lpm - plant.sprinkler_flow_lpm)
+        riser_kpa = plant.water.riser_kpa
+        riser = ("Riser", show("pressure", riser_kpa), riser_kpa / settings["ceiling_kpa"])
         gauges = (
             ("Pressure", show("pressure", plant.pressure_kpa), plant.pressure_kpa / settings["ceiling_kpa"]),
+            *[riser] * self._rig.site.riser.has_check_valve,
             ("Frequency", f"{plant.frequency_hz:.1f} Hz", plant.frequency_hz / settings["max_hz"]),
             ("Current", f"{plant.current_a:.1f} A", plant.current_a / (1.5 * plant.motor.rated_a)),
             ("Taps", show("flow", plant.tap_flow_lpm), plant.tap_flow_lpm / most_lpm),
@@ -78,18 +83,13 @@ class View:
             table.add_row(name, value, "".join(_bar(sample[index]) for sample in self._history))
         return table
 
-    def _lamps(self) -> Text:
-        plant = self._rig.plant
-        lamps = {
-            "flow switch": plant.sensors.flow_switch,
-            "taps shut": plant.wiring.priority_opening < 0.5,
-            "test valve": plant.wiring.test_opening > 0.5,
-            "sounder": plant.wiring.sounder,
-            "light": plant.wiring.light,
-            "backup": plant.on_backup,
-        }
-        return Text("  ").join(
-            Text(f"● {name}", "bold yellow") if on else Text(f"○ {name}", "dim") for name, on in lamps.items()
+    def _lamps(self) -> Columns:
+        return Columns(
+            [
+                Text(f"● {name}", "bold yellow") if on else Text(f"○ {name}", "dim")
+                for name, on in lamps(self._rig.plant).items()
+            ],
+            padding=(0, 2),
         )
 
 

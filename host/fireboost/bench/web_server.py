@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import resources
 from typing import Any
 
+from fireboost.bench.lamps import lamps
 from fireboost.bench.rig import Rig
 from fireboost.output import Units
 from fireboost_fw import faults
@@ -62,6 +63,9 @@ class BenchServer(ThreadingHTTPServer):
         """Every figure is the plant's true one, as in the terminal."""
         plant, state, settings, units = rig.plant, rig.state, rig.settings, self._units
         broken = list(rig.observer.judge.violations.values())
+        pressures_kpa = {"Pressure": plant.pressure_kpa}
+        if rig.site.riser.has_check_valve:
+            pressures_kpa["Riser"] = plant.water.riser_kpa
         return {
             "site": rig.site.name,
             "board_port": self.board_port,
@@ -70,15 +74,9 @@ class BenchServer(ThreadingHTTPServer):
             "mode": state.mode if state.alive else None,
             "ready": state.ready,
             "faults": faults.names(state.faults) if state.alive else [],
-            "lamps": {
-                "flow switch": plant.sensors.flow_switch,
-                "taps shut": plant.wiring.priority_opening < 0.5,
-                "test valve": plant.wiring.test_opening > 0.5,
-                "sounder": plant.wiring.sounder,
-                "backup wiring": plant.on_backup,
-            },
+            "lamps": lamps(plant),
             "charts": [
-                self._chart("pressure", settings["ceiling_kpa"], "ceiling", Pressure=plant.pressure_kpa),
+                self._chart("pressure", settings["ceiling_kpa"], "ceiling", **pressures_kpa),
                 self._chart(
                     "flow",
                     settings["head_lpm"],

@@ -92,10 +92,18 @@ def bench(
         if as_json:
             violations = [found for outcome in outcomes for found in outcome.violations()]
             each_case = [outcome.as_json() for outcome in outcomes]
-            print_json({"passed": passed, "violations": violations, "cases": each_case})
+            verdict = {"verdict": _verdict(outcomes[0], site, units)} if scenario else {}
+            print_json({"passed": passed, **verdict, "violations": violations, "cases": each_case})
         elif suite:
             print(tally(outcomes))
     raise typer.Exit(not passed)
+
+
+def _verdict(outcome: "Outcome", site: "Site", units: Units) -> str:
+    """As `simulate` gives it. A run that was cut short has failed."""
+    from fireboost.reports.run_summary import verdict_of
+
+    return verdict_of(outcome.result, site, units).tone if outcome.result and not outcome.failures else "fail"
 
 
 def _check_options(

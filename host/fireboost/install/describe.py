@@ -12,10 +12,18 @@ MODES = {
     "standby": "standing by: the smoke alarm is sounding",
     "halted": "stopped, as it ran dry",
     "probe": "checking whether a flow is a sprinkler's",
-    "boost": "speeding up: the sprinkler flow switch is closed",
+    "boost": "at fire speed: a sprinkler switch signals. The alarm follows if it lasts",
     "fire": "FIRE RUN. Only holding STOP on the panel for 3 seconds ends it",
     "self_test": "testing itself",
     "test": "being commissioned",
+}
+# Older firmware does not report them all.
+CONTACTS = {
+    "flow_switch": "flow switch closed",
+    "riser_switch": "riser switch tripped",
+    "tamper": "stop valve not fully open",
+    "smoke": "smoke alarm",
+    "tank_low": "tank low",
 }
 
 
@@ -45,13 +53,12 @@ def status_rows(status: dict[str, Any], units: Units) -> list[tuple[str, str]]:
     drive = "no answer" if hz is None else f"{hz:.1f} Hz" + ("" if amps is None else f", {amps:.1f} A")
     if status["drive_fault"] is not None:
         drive += f", tripped with its fault number {status['drive_fault']}"
-    contacts = {"flow_switch": "flow switch closed", "smoke": "smoke alarm", "tank_low": "tank low"}
     rows = [
         ("Pump", MODES.get(status["mode"], status["mode"])),
         ("Pressure", "no signal" if kpa is None else units.show("pressure", kpa)),
         ("Flow", units.show("flow", status["flow_lpm"])),
         ("Drive", drive),
-        ("Contacts", ", ".join(text for key, text in contacts.items() if status[key]) or "all quiet"),
+        ("Contacts", ", ".join(text for key, text in CONTACTS.items() if status.get(key)) or "all quiet"),
         ("Self-test", _self_test(status)),
         ("Running for", f"{duration(status['uptime_s'])}, {units.show('volume', status['water_l'])} pumped"),
         ("Firmware", f"{status['firmware']}, settings {status['settings'] or 'lost'}"),

@@ -19,9 +19,10 @@ _RESETS = {
 }
 _CAUSES = {
     events.BY_FLOW_SWITCH: "began: the sprinkler flow switch closed",
+    events.BY_RISER_SWITCH: "began: the sprinkler pipes lost their pressure, and the riser switch tripped",
     events.BY_BUTTON: "began: FIRE was held",
     events.BY_REMOTE: "began: it was asked for over the network",
-    events.BY_PROBE: "began: water flowed with the taps shut off",
+    events.BY_PROBE: "began: with the taps shut off, water still flowed or the pressure stayed low",
     events.BY_STORED_LATCH: "went on after a restart",
 }
 

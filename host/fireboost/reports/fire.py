@@ -19,6 +19,7 @@ RESTART_S = 5  # the room that a restart gets on the axis: the board cannot know
 _STATES = {
     "latched": ("Fire run", RED),
     "flow_switch": ("Flow switch", BLUE),
+    "riser_switch": ("Riser switch", BLUE),
     "taps_shut": ("Taps shut off", GREEN),
     "tank_low": ("Tank low", AMBER),
     "drive_down": ("Drive down", GREY),
@@ -108,13 +109,16 @@ def _plot(samples: list[Entry], times_s: list[int], settings: Entry, units: Unit
                 ylabel=f"{title} ({units.unit(kind) if converts else kind})",
                 ylim=(0, 1.08 * axes.get_ylim()[1]),
             )
-        states = {key: column(key) == 1 for key in ("latched", "flow_switch", "tank_low")}
+        states = {key: column(key) == 1 for key in ("latched", "flow_switch", "riser_switch", "tank_low")}
         states["taps_shut"] = column("taps_open") == 0
         states["drive_down"] = (column("drive_online") == 0) | (column("drive_tripped") == 1)
-        for level, (key, (_, colour)) in enumerate(_STATES.items()):
+        shown = dict(_STATES)
+        if not (settings.get("has_riser_switch") or states["riser_switch"].any()):
+            del shown["riser_switch"]
+        for level, (key, (_, colour)) in enumerate(shown.items()):
             rows[-1].fill_between(times, level - 0.3, level + 0.3, where=states[key], color=colour)
-        rows[-1].set_yticks(range(len(_STATES)), [title for title, _ in _STATES.values()])
-        rows[-1].set(ylim=(len(_STATES) - 0.5, -0.5), xlabel=f"{time_unit} from the start of the fire run")
+        rows[-1].set_yticks(range(len(shown)), [title for title, _ in shown.values()])
+        rows[-1].set(ylim=(len(shown) - 0.5, -0.5), xlabel=f"{time_unit} from the start of the fire run")
         for index in gaps:
             if samples[index]["boot"] != samples[index - 1]["boot"]:
                 for axes in rows:

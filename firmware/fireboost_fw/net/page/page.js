@@ -1,5 +1,5 @@
 const HOLD_MS = 1500, POLL_MS = 1000, LOST_MS = 5000, SLIP_PX = 60;
-const TEST_FAULTS = ["self_test", "pump_weak", "flow_switch", "test_valve"];
+const TEST_FAULTS = ["self_test", "pump_weak", "flow_switch", "riser_switch", "test_valve"];
 const $ = id => document.getElementById(id);
 const notes = {};
 let state = null, heardAt = Date.now(), clockSent = false, holding = null;

@@ -85,4 +85,6 @@ def _doubts(job: Job, closed_lpm: float) -> list[str]:
         return []
     riser = site.riser.model_copy(update={"flow_switch_trip_lpm": closed_lpm})
     finding = detection(replace(job.point, site=site.model_copy(update={"riser": riser})), job.units)
-    return [f"{finding.message} {finding.remedy}"] if finding.status == "fail" else []
+    return (
+        [f"Taking the higher figure: {finding.message} {finding.remedy}"] if finding.status == "fail" else []
+    )
