@@ -10,22 +10,25 @@ from xml.etree import ElementTree
 
 import pytest
 
-import fireboost.examples
 from fireboost.bench.outcome import Outcome, junit_xml
+from tests.support.sites import EXAMPLE, PLAIN
 from tests.support.virtual import HEAD, HOUSE, PATIENCE_S, bench_process, house_file, scenario_file
-
-EXAMPLE = Path(fireboost.examples.__file__).with_name("site.toml")
 
 
 def lines(run):
     return [json.loads(line) for line in run.out.splitlines()]
 
 
-def test_the_suite_passes_on_the_example_house(fireboost, tmp_path):
-    run = fireboost("bench", EXAMPLE, "--virtual", "--suite", "--fast", "--junit", tmp_path / "junit.xml")
-    assert (run.status, run.out.splitlines()[-1]) == (0, "13 passed, 0 failed, 0 not run."), run.out
+@pytest.mark.parametrize(("site", "cases"), [(EXAMPLE, 18), (PLAIN, 13)], ids=["example", "plain"])
+def test_the_suite_passes(fireboost, tmp_path, site, cases):
+    run = fireboost("bench", site, "--virtual", "--suite", "--fast", "--junit", tmp_path / "junit.xml")
+    assert (run.status, run.out.splitlines()[-1]) == (0, f"{cases} passed, 0 failed, 0 not run."), run.out
     suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
-    assert (suite.get("tests"), suite.get("failures"), len(suite.findall("testcase"))) == ("13", "0", 13)
+    assert (suite.get("tests"), suite.get("failures"), len(suite.findall("testcase"))) == (
+        str(cases),
+        "0",
+        cases,
+    )
     assert "the board starts again" in suite.find("testcase[@name='fire-reset']/system-out").text
 
 
@@ -58,6 +61,22 @@ def test_a_scenario_gives_the_console_first_and_then_the_verdict_and_report(fire
     assert (run.status, last["violations"], case["restarts"]) == (0, [], 1)
     assert case["duration_s"] == pytest.approx(30, abs=0.1)
     assert "the board starts again" in report.read_text()
+
+
+@pytest.mark.parametrize(("fault", "verdict"), [("bus_noise", "pass"), ("power_cut", "warn")])
+def test_a_scenario_has_a_verdict(fireboost, tmp_path, fault, verdict):
+    scenario = scenario_file(
+        tmp_path, 45, f'{{ at = "1 s", open = "{HEAD}" }}, {{ at = "20 s", fault = "{fault}" }}'
+    )
+    run = fireboost("bench", HOUSE, "--virtual", "--fast", "--scenario", scenario, "--json")
+    assert (run.status, lines(run)[-1]["verdict"]) == (0, verdict)
+
+
+def test_a_scenario_that_breaks_an_invariant_has_the_verdict_fail(fireboost, tmp_path, monkeypatch):
+    monkeypatch.setattr("fireboost.bench.harness.Harness.held_low", lambda *_: 0)
+    scenario = scenario_file(tmp_path, 40, f'{{ at = "1 s", open = "{HEAD}" }}')
+    run = fireboost("bench", HOUSE, "--virtual", "--fast", "--scenario", scenario, "--json")
+    assert (run.status, lines(run)[-1]["verdict"]) == (1, "fail")
 
 
 def test_an_uncommissioned_board_says_so(fireboost, tmp_path):

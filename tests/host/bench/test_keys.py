@@ -1,8 +1,12 @@
 import pytest
+from rich.console import Console
 
 from fireboost.bench.keys import Keys
+from fireboost.bench.view import View
 from fireboost.bench.virtual import VirtualRig
+from fireboost.output import Units
 from fireboost_fw import faults
+from tests.support.sites import EXAMPLE, edited
 from tests.support.virtual import house
 
 
@@ -43,3 +47,22 @@ def test_toggles_and_the_mains_which_only_a_virtual_board_can_lose(rig, can_cut_
     assert rig.state.alive != can_cut_power == ("p mains" in keys.help())
     keys.type("p")
     assert rig.wait_until(lambda: rig.state.ready and not faults.names(rig.state.faults), 10)
+
+
+def screen(rig, keys):
+    console = Console(width=80)
+    with console.capture() as drawn:
+        console.print(View(rig, "House", Units.METRIC).draw(keys.help()))
+    return drawn.get()
+
+
+def test_the_risers_parts_are_shown_and_worked_only_where_they_are_fitted(rig):
+    assert "riser" not in screen(rig, Keys(rig, can_cut_power=True)).lower()
+    with VirtualRig(edited(EXAMPLE), speed=0) as example:
+        keys = Keys(example, can_cut_power=True)
+        assert "○ riser switch" in screen(example, keys)
+        keys.type("vr")
+        example.wait(3)
+        shown = screen(example, keys)
+    assert all(words in shown for words in ("● riser switch", "● tamper", "BOOST", "sprinkler_valve"))
+    assert len(shown.splitlines()) <= 24

@@ -111,7 +111,7 @@ def test_every_other_way_of_wiring_fights_a_fire_across_the_tick_wrap():
         assert (rig.state.mode, rig.state.faults) == ("sleep", 0)
         start_fire(rig)
         rig.wait(5)
-        assert (rig.state.faults, rig.plant.wiring.priority_opening, messages(rig)) == (0, 0, [])
+        assert (rig.state.faults, rig.plant.valves.priority_opening, messages(rig)) == (0, 0, [])
 
 
 def test_a_stuck_i2c_bus_does_not_keep_water_from_a_sprinkler():

@@ -7,62 +7,27 @@ import pytest
 
 from fireboost.install.commissioning import checklist
 from fireboost.settings import derive_settings
-from fireboost_fw.storage import formats
 from fireboost_sim.scenario import Event
 from fireboost_sim.site import load_site
-from tests.support.installer import Installer, LiteralInstaller, house
+from tests.support.commissioning import assert_left_safe
+from tests.support.installer import Installer, LiteralInstaller, hold_stop_twice, house
 from tests.support.simulated_board import SimulatedBoard
 from tests.support.sites import STUDY, site_of, tables, write_site
-
-NAMES = [step.name for step in checklist.STEPS]
-
-
-def record_of(files):
-    return formats.unseal("record", files["record"])
-
-
-@pytest.fixture
-def commission(fireboost, site_file, plug_in, send_installer):
-    def run(board, edits=None, *options, **habits):
-        send_installer(plug_in(board), **habits)
-        outcome = fireboost("commission", site_file(edits), "--port", "board", "--json", *options)
-        assert outcome.status == (0 if outcome.json.get("commissioned") else 1)
-        return outcome
-
-    return run
-
-
-@pytest.fixture
-def board_at(commissioned_files):
-    """A board that has passed every step before this one. `real` is the house, if it is not as designed."""
-
-    def make(step, real=None):
-        steps = record_of(commissioned_files)["steps"]
-        record = {"steps": {name: steps[name] for name in NAMES[: NAMES.index(step)]}}
-        settings = derive_settings(house())
-        return SimulatedBoard(real or house(), settings, formats.first_files(settings, record))
-
-    return make
-
-
-def assert_left_safe(board):
-    board.wait(15)
-    assert not board.app.commissioned
-    assert (board.plant.outlet_k, board.app.controller.latched) == (0, False)
-    assert board.app.controller.mode != "test"
 
 
 @pytest.mark.parametrize(
     ("fault", "amount", "step", "remedy"),
     [
         ("pressure_open", None, "sensors", "Check the sensor's cable"),
-        ("flow_switch_stuck", None, "sensors", "paddle"),
+        ("sprinkler_valve_shut", None, "sensors", "stop valve is not fully open"),
+        ("float_dead", None, "buttons", "pins.tank_low"),
+        ("tamper_switch_dead", None, "tamper", "pins.tamper"),
         ("tank_low", None, "sensors", "Refill"),
         (
             "drive_clamped",
             60,
             "drive",
-            "limited to 60 Hz, and a fire needs 66 Hz. Run `fireboost drive setup`",
+            "limited to 60 Hz, and a fire needs 68 Hz. Run `fireboost drive setup`",
         ),
         ("bus_cut", None, "drive", "RS-485"),
         ("reversed_rotation", None, "rotation", "swap two of the three motor leads"),
@@ -71,6 +36,8 @@ def assert_left_safe(board):
         ("priority_valve_stuck", None, "valves", "no tap bypasses it"),
         ("test_valve_stuck", None, "valves", "its drain"),
         ("flow_switch_dead", None, "flow_switch", "Check its cable, its paddle"),
+        ("riser_switch_dead", None, "riser_switch", "pins.riser_switch"),
+        ("riser_check_valve_open", None, "check_valve", "replace the riser's check valve"),
     ],
 )
 def test_a_fault_stops_it_with_its_remedy(commission, board_at, fault, amount, step, remedy):
@@ -80,6 +47,17 @@ def test_a_fault_stops_it_with_its_remedy(commission, board_at, fault, amount, s
     result = commission(board).json
     assert result["stopped_at"] == step
     assert remedy in result["error"]
+    assert_left_safe(board)
+
+
+def test_a_stuck_flow_switch_is_a_fire_until_stop_overrules_it(commission, board_at):
+    board = board_at("sensors")
+    board.begin(Event(fault="flow_switch_stuck"))
+    board.wait(12)
+    assert "twice, if a switch is stuck" in commission(board).json["error"]
+    hold_stop_twice(board)
+    result = commission(board).json
+    assert (result["stopped_at"], "paddle" in result["error"]) == ("sensors", True)
     assert_left_safe(board)
 
 
@@ -136,10 +114,10 @@ def test_a_small_outlet_proves_nothing(commission, board_at):
 
 
 def test_backup_wiring_that_is_not_there(commission, board_at):
-    board = board_at("backup")
+    board = board_at("backup", plain=True)
     step = board.plant.wiring.step
-    board.plant.wiring.step = lambda dt_s, flow_switch: step(dt_s, False)  # the second pole is not wired
-    assert "second pole" in commission(board).json["error"]
+    board.plant.wiring.step = lambda dt_s, _, *others: step(dt_s, False, *others)  # no second pole
+    assert "second pole" in commission(board, plain=True).json["error"]
     assert_left_safe(board)
 
 
@@ -182,19 +160,47 @@ def test_a_baseline_that_cannot_be_taken_back_is_owned_up_to(commission, board_a
     assert commission(board).json["commissioned"]
 
 
-def test_a_tank_that_the_tests_have_drained_is_filled_before_the_self_test(commission, board_at):
-    board, low = board_at("backup"), Event(fault="tank_low")
-    result = commission(board, on_request=lambda request: "Shut" in request.text and board.begin(low)).json
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_tank_that_the_tests_have_drained_is_filled_before_the_self_test(commission, board_at, plain):
+    board, asked = board_at("backup", plain=plain), []
+
+    def drain(request):
+        asked.append(request.text)
+        if "Shut" in request.text:
+            board.begin(Event(fault="tank_low"))
+
+    assert commission(board, plain=plain, on_request=drain).json["commissioned"]
+    assert "to the top" in asked[-1]
+
+
+def test_a_tank_that_is_never_filled_stops_it(commission, board_at, monkeypatch):
+    monkeypatch.setattr(checklist.tank, "REFILL_S", 10)
+    board = board_at("backup")
+
+    def drain(request):
+        if "Shut" in request.text:
+            board.begin(Event(fault="tank_low"))
+        return "to the top" in request.text
+
+    result = commission(board, on_request=drain).json
     assert (result["stopped_at"], "Refill" in result["error"]) == ("self_test", True)
     assert_left_safe(board)
-    board.end(low)
-    board.wait(5)
-    assert commission(board).json["commissioned"]
+
+
+@pytest.mark.parametrize(("plain", "advice"), [(False, "at 6 kPa"), (True, 'check_valve_loss = "0 kPa"')])
+def test_the_curve_file_says_whether_the_check_valve_is_in_it(commission, board_at, site_file, plain, advice):
+    curve = Path(commission(board_at("self_test", plain=plain), plain=plain).json["curve"])
+    assert advice in curve.read_text(encoding="utf-8")
+    edits = {"pump.curve": curve.as_posix()} | ({"pump.check_valve_loss": "0 kPa"} if plain else {})
+    taken_up, true = SimulatedBoard(house(edits, plain)).plant, SimulatedBoard(house(plain=plain)).plant
+    for lpm in (20, 40):
+        given_kpa = [plant.water.supply.steady_kpa(lpm, 1.0, 1.0) for plant in (taken_up, true)]
+        assert given_kpa[0] == pytest.approx(given_kpa[1], abs=3)
 
 
 @pytest.mark.parametrize("refill", ["0 L/min", "60 L/min"])
 def test_the_curve_is_right_whether_or_not_the_tank_falls(commission, site_file, refill):
-    edits = {"tank.volume": "700 L", "tank.depth": "2.5 m", "tank.refill": refill}
+    edits = {"tank.volume": "700 L", "tank.depth": "2.5 m", "tank.refill": refill, "tank.reserve": "100 L"}
     board = SimulatedBoard(house(edits))
 
     def stop_after_it(request):
@@ -239,9 +245,9 @@ def test_water_that_the_board_lets_out_by_itself_is_announced(commission, board_
 
     def wait(seconds, wait=board.wait):
         wait(seconds)
-        if board.plant.wiring.test_opening and not was_open[-1]:
+        if board.plant.valves.test_opening and not was_open[-1]:
             before_opening.append(said[-1])
-        was_open.append(board.plant.wiring.test_opening > 0)
+        was_open.append(board.plant.valves.test_opening > 0)
 
     board.wait = wait
     assert commission(board, kind=Listener).json["commissioned"]
@@ -262,145 +268,6 @@ def test_a_hand_that_opens_until_it_is_told_to_hold_drains_the_pipes(commission,
     result = commission(board, edits, kind=LiteralInstaller, lag_s=lag_s, on_request=stop_after_it).json
     assert result["stopped_at"] == "valves"
     assert_left_safe(board)
-
-
-@pytest.mark.parametrize(
-    ("step", "when", "within_s"),
-    [
-        ("rotation", "runs well", 6),
-        ("rotation", "Shut", 30),
-        ("flow_switch", "towards", 6),
-        ("pump_test", "3 of", 6),
-        ("pump_test", "Shut", 30),
-        ("overspeed", "design fire", 6),
-        ("backup", "briskly", 35),
-    ],
-)
-def test_a_sprinkler_takes_over_from_a_test(commission, board_at, step, when, within_s):
-    """It opens in the outlet's place, which is the hardest to tell.
-
-    On the backup wiring the pump is at fire speed already, and only the latch comes late.
-    """
-    board, opened_s = board_at(step), []
-
-    def open_a_head(request):
-        if when in request.text:
-            board.begin(Event(open="study"))
-            opened_s.append(board.plant.time_s)
-            return request.action == "outlet" and step != "pump_test"
-
-    assert "call the fire service" in commission(board, on_request=open_a_head).json["error"]
-    board.wait(opened_s[0] + within_s - board.plant.time_s)
-    assert board.plant.time_s < opened_s[0] + within_s + 1
-    assert board.app.controller.latched
-    board.wait(3)
-    assert board.plant.frequency_hz >= 66
-
-
-def test_a_sprinkler_is_seen_beside_a_wide_open_outlet(commission, board_at):
-    board = board_at("overspeed")
-
-    def open_both(request):
-        if "Close" in request.text:
-            assert board.plant.outlet_k > 40
-            board.begin(Event(open="study"))
-            return True
-
-    outcome = commission(board, on_request=open_both)
-    assert "fire run has begun" in outcome.json["error"]
-    assert "will take it for a sprinkler" not in outcome.err  # it has
-    assert all("there is no" in line for line in outcome.err.splitlines() if "hold STOP" in line)
-    board.wait(10)
-    assert board.app.controller.latched
-
-
-def test_with_the_cable_pulled_the_test_lapses_and_the_same_command_goes_on(commission, board_at):
-    board = board_at("overspeed")
-
-    def pull(request):
-        if request.text.startswith("Close the outlet"):
-            board.requests_left = 0
-            board.turn_outlet(0)
-            return True
-
-    outcome = commission(board, on_request=pull)
-    assert "Plug the USB cable in" in outcome.json["error"]
-    assert "SHUT THE TEST OUTLET" in outcome.err
-    board.wait(8)
-    assert board.plant.frequency_hz <= 50
-    assert_left_safe(board)
-
-    board.requests_left, asked = None, []
-    outcome = commission(board, on_request=asked.append)
-    assert outcome.json["commissioned"]
-    assert "design fire" in asked[0].text
-
-
-def test_ctrl_c_has_the_outlet_shut(commission, board_at):
-    board = board_at("pump_test")
-
-    def interrupt(request):
-        if request.text.startswith("9 of"):
-            raise KeyboardInterrupt
-
-    assert "Ctrl-C" in commission(board, on_request=interrupt).json["error"]
-    assert_left_safe(board)
-
-
-def test_a_finished_board_only_gets_its_record_again(commission, commissioned_files):
-    board, asked = SimulatedBoard(house(), files=dict(commissioned_files)), []
-    result = commission(board, on_request=asked.append).json
-    assert ([step["id"] for step in result["steps"]], asked) == (NAMES, [])
-    assert Path(result["record"]).exists()
-    assert board.files["record"] == commissioned_files["record"]
-
-
-def first_request(commission, board, edits=None, *options):
-    asked = []
-
-    def note(request):
-        asked.append(request.text)
-        if len(asked) == 1:
-            raise KeyboardInterrupt
-
-    commission(board, edits, *options, on_request=note)
-    return asked[0]
-
-
-def test_again_begins_afresh_and_ends_the_old_commissioning(commission, commissioned_files):
-    board = SimulatedBoard(house(), files=dict(commissioned_files))
-    assert "Tap FIRE" in first_request(commission, board, None, "--again")
-    assert not board.app.commissioned
-
-
-def test_old_steps_are_done_again(commission, board_at, monkeypatch):
-    later_s = checklist.time.time() + 8 * 86400
-    board = board_at("backup")
-    monkeypatch.setattr(checklist.time, "time", lambda: later_s)
-    assert "Tap FIRE" in first_request(commission, board)
-
-
-@pytest.mark.parametrize(
-    ("edits", "undone"),
-    [
-        ({"fire.frequency": "65 Hz"}, {"rotation", "overspeed", "backup"}),
-        ({"sensors.pulses_per_litre": 330}, {"rotation", "flow_switch", "pump_test", "overspeed"}),
-        ({"pump.test_speed": "1380 rpm", "fire.frequency": "66 Hz"}, {"rotation", "pump_test", "overspeed"}),
-        ("the measured curve", {"rotation", "overspeed"}),
-    ],
-)
-def test_a_change_undoes_only_the_steps_that_rest_on_it(
-    fireboost, commission, commissioned_files, site_file, edits, undone
-):
-    board = SimulatedBoard(house(), files=dict(commissioned_files))
-    if edits == "the measured curve":
-        edits = {"pump.curve": Path(commission(board).json["curve"]).as_posix(), "fire.frequency": "66 Hz"}
-    assert "not this site's" in commission(board, edits).json["error"]
-    assert not fireboost("configure", site_file(edits), "--port", "board", "--force", "--json").json[
-        "commissioned"
-    ]
-    first_request(commission, board, edits)
-    assert set(record_of(board.files)["steps"]) == set(NAMES) - undone - {"sensors", "drive", "self_test"}
 
 
 def test_bench_settings_are_refused(commission):
