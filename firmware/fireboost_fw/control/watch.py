@@ -36,10 +36,10 @@ class Watch:
         elif mode == modes.BOOST:
             self._topping_up = self._kernel.riser.signals and not (refilling or self._kernel.flow.signals)
         elif left == modes.BOOST and mode != modes.FIRE:
-            if self._topping_up:
-                self._leak_ms = RISER_LEAK_MS
-            else:
+            if not self._topping_up:
                 self._health.log(events.FLOW_SWITCH, lasted_ms // 100)
+            elif not self._kernel.riser.overruled:  # or it was STOP that ended it, and no top-up
+                self._leak_ms = RISER_LEAK_MS
 
     def _note_wake(self) -> None:
         if not self._readings.pressure_ok:
