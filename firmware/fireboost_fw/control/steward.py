@@ -90,7 +90,8 @@ class Steward:
             facts.self_test_over, outlet_k = self_test.over, self_test.outlet_k
         serving = mode in (modes.RUN, modes.STANDBY)
         lookout.step(dt_ms, drive, serving, outlet_k, test.left_ms > 0)
-        self.valve_proof.step(dt_ms, mode == modes.RUN and not kernel.taps_shut)
+        filling = kernel.riser.closed or self._readings.tamper_ms > 0  # a flow into the riser is no tap's
+        self.valve_proof.step(dt_ms, mode == modes.RUN and not (kernel.taps_shut or filling))
         facts.latched, facts.stopped = kernel.latched, not kernel.latched
         facts.sprinkler_flow = kernel.signal and not (outlet_k and kernel.excused)
         facts.calm = not facts.sprinkler_flow
