@@ -1,4 +1,4 @@
-"""What bad clients cost the control loop, and whether the whole firmware fits a 192 kB heap.
+"""What bad clients cost the control loop, and whether the whole firmware fits its heap.
 
 The virtual board has MQTT connected to a Mosquitto, and 24 threads keep connecting to its page: silent,
 trickling, oversized, never reading, guessing the password, and fetching the page.

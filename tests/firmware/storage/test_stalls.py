@@ -13,7 +13,7 @@ STALL_MS = 600  # the longest that ESP-IDF allows an erase
 FIRES = {
     "from rest": (Event(5, open="bedroom"),),
     "in a shower": (Event(0, draw_lpm=11), Event(5, open="bedroom")),
-    "after a power cut": (Event(0, open="bedroom"), Event(10, 3, fault="power_cut")),
+    "after a power cut": (Event(0, open="bedroom"), Event(13, 3, fault="power_cut")),
     "after a trip": (Event(0, open="bedroom"), Event(10, fault="drive_trip")),
 }
 
@@ -23,17 +23,18 @@ def seconds_slow(happenings, stall_ms, heedless=False):
 
     From the moment that the board could know, every ring has an event waiting and a host is reading.
     """
-    simulation = Simulation(*house_and_settings(), Scenario(25, happenings))
+    simulation = Simulation(*house_and_settings(), Scenario(28, happenings))
     board, files = simulation.board, simulation.files
     short_s, stalls, sizes = 0.0, [], files.sizes
 
     def stall(*_):
-        board.now_ms += stall_ms
+        if simulation.plant.open_heads:  # an earlier one would give the fire another pressure to start from
+            board.now_ms += stall_ms
         stalls.append(board.now_ms)
 
     files.on_write = stall
     files.sizes = lambda: (stall(), sizes())[1]
-    for step in range(500):
+    for step in range(560):
         app = simulation.app
         if app and simulation.plant.sensors.flow_switch and step % 10 == 0:
             for code in (events.COMMISSIONED, events.CLOCK_SET, events.HUSH):

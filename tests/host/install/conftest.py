@@ -1,3 +1,6 @@
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
+
 import pytest
 
 from fireboost.cli import main
@@ -31,7 +34,12 @@ def plain_commissioned_files(tmp_path_factory):
 def _commissioned(tmp_path_factory, plain):
     site_file = write_site(tmp_path_factory.mktemp("commissioned"), house_tables(plain=plain))
     board = SimulatedBoard(house(plain=plain))
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as ending:
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        pytest.raises(SystemExit) as ending,
+        redirect_stdout(None),
+        redirect_stderr(StringIO()),
+    ):
         patch.setattr(console, "open_port", lambda *_, **__: board)
         patch.setattr(guide, "Guide", lambda units: Installer(units, board))
         main(["commission", str(site_file), "--port", "board"])

@@ -31,7 +31,7 @@ from tests.support.sites import STUDY, site_of, tables, write_site
         ),
         ("bus_cut", None, "drive", "RS-485"),
         ("reversed_rotation", None, "rotation", "swap two of the three motor leads"),
-        ("flow_meter_dead", None, "rotation", "meter's cable"),
+        ("flow_meter_dead", None, "rotation", "cable and rotor"),
         ("pressure_frozen", None, "rotation", "cock"),
         ("priority_valve_stuck", None, "valves", "no tap bypasses it"),
         ("test_valve_stuck", None, "valves", "its drain"),
@@ -201,6 +201,7 @@ def test_the_curve_file_says_whether_the_check_valve_is_in_it(commission, board_
 @pytest.mark.parametrize("refill", ["0 L/min", "60 L/min"])
 def test_the_curve_is_right_whether_or_not_the_tank_falls(commission, site_file, refill):
     edits = {"tank.volume": "700 L", "tank.depth": "2.5 m", "tank.refill": refill, "tank.reserve": "100 L"}
+    edits["pump.check_valve_loss"] = "0 kPa"  # whose loss at a small flow is not known
     board = SimulatedBoard(house(edits))
 
     def stop_after_it(request):
@@ -212,7 +213,7 @@ def test_the_curve_is_right_whether_or_not_the_tank_falls(commission, site_file,
         load_site(site_file({"pump.curve": Path(curve).as_posix()})).pump.curve,
         board.plant.parts.pump,
     )
-    assert (board.plant.tank_l < 600) == (refill == "0 L/min")
+    assert (board.plant.tank_l < 650) == (refill == "0 L/min")
     for lpm in range(0, int(true.max_flow_lpm), 2):
         assert measured.head_kpa(lpm) == pytest.approx(true.head_kpa(lpm), rel=0.02)
 

@@ -2,40 +2,61 @@
 
 import pytest
 
+from fireboost_fw.control import modes
 from fireboost_sim.scenario import Event
 
 
+@pytest.mark.parametrize("plain", [False, True])
 @pytest.mark.parametrize(
     ("step", "when", "within_s"),
     [
         ("rotation", "runs well", 6),
         ("rotation", "Shut", 30),
-        ("flow_switch", "towards", 6),
         ("pump_test", "3 of", 6),
         ("pump_test", "Shut", 30),
         ("overspeed", "design fire", 6),
-        ("backup", "briskly", 35),
+        ("flow_switch", "towards", 6),
+        ("backup", "BACKUP lamp", 35),
     ],
 )
-def test_a_sprinkler_takes_over_from_a_test(commission, board_at, step, when, within_s):
+def test_a_sprinkler_takes_over_from_a_test(commission, board_at, step, when, within_s, plain):
     """It opens in the outlet's place, which is the hardest to tell.
 
-    On the backup wiring the pump is at fire speed already, and only the latch comes late.
+    On the backup wiring the pump is at fire speed already, and only the alarm comes late.
     """
-    board, opened_s = board_at(step), []
+    assert_takes_over(commission, board_at(step, plain=plain), when, within_s, plain=plain)
+
+
+@pytest.mark.parametrize(("step", "when"), [("riser_switch", "a little"), ("check_valve", "lowest tap")])
+def test_a_sprinkler_takes_over_from_a_test_of_the_riser(commission, board_at, step, when):
+    assert_takes_over(commission, board_at(step), when, 6)
+
+
+def assert_takes_over(commission, board, when, within_s, plain=False):
+    """The water comes within that time, and the alarm a retard later."""
+    opened_s, fought_s, latched_s, wait = [], [], [], board.wait
 
     def open_a_head(request):
-        if when in request.text:
+        if when in request.text and not opened_s:
             board.begin(Event(open="study"))
             opened_s.append(board.plant.time_s)
-            return request.action == "outlet" and step != "pump_test"
+            return request.action == "outlet" and "of 16" not in request.text
 
-    assert "call the fire service" in commission(board, on_request=open_a_head).json["error"]
-    board.wait(opened_s[0] + within_s - board.plant.time_s)
-    assert board.plant.time_s < opened_s[0] + within_s + 1
-    assert board.app.controller.latched
-    board.wait(3)
-    assert board.plant.frequency_hz >= 66
+    def watch(seconds):
+        for _ in range(round(seconds / 0.05)):
+            wait(0.05)
+            controller = board.app.controller
+            if controller.mode in modes.FIGHTING and opened_s:
+                fought_s.append(board.plant.time_s)
+            if controller.latched:
+                latched_s.append(board.plant.time_s)
+
+    board.wait = watch
+    assert "call the fire service" in commission(board, plain=plain, on_request=open_a_head).json["error"]
+    board.wait(15)
+    assert fought_s[0] - opened_s[0] < within_s
+    assert latched_s[0] - fought_s[0] < board.plant.parts.retard_s + 1
+    assert board.plant.frequency_hz >= board.plant.parts.fire_hz
 
 
 def test_a_sprinkler_is_seen_beside_a_wide_open_outlet(commission, board_at):

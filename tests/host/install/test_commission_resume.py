@@ -110,7 +110,11 @@ def test_a_change_undoes_only_the_steps_that_rest_on_it(
 def test_a_new_figure_undoes_the_step_that_was_held_to_it(commission, board_at):
     board = board_at("backup")
     assert "a little" in first_request(commission, board, {"riser.pressure_switch": "1.45 bar"})
-    assert set(NAMES[: NAMES.index("backup")]) - set(record_of(board.files)["steps"]) == {"riser_switch"}
+    assert set(NAMES[: NAMES.index("backup")]) - set(record_of(board.files)["steps"]) == {
+        "riser_switch",
+        "sensors",
+        "drive",
+    }
 
 
 def test_a_finished_board_is_warned_of_a_new_figure(commission, commissioned_files):

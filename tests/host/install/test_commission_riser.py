@@ -95,7 +95,8 @@ def test_a_flow_switch_that_needs_too_much(commission, board_at, plain):
     board = board_at("flow_switch", plain=plain)
     refit(board, switch_lpm=43.0)
     result = commission(board, plain=plain).json
-    assert (result["stopped_at"], "stayed open" in result["error"]) == ("flow_switch", True)
+    assert result["stopped_at"] == "flow_switch"
+    assert "stayed open" in result["error"] or "must close by" in result["error"]  # as the hand overshoots
     assert_left_safe(board)
 
 

@@ -23,8 +23,12 @@ def configure(fireboost, site_file):
     return lambda edits, *options: fireboost("configure", site_file(edits), "--port", "board", *options)
 
 
-def test_a_harmless_change_is_shown_and_keeps_the_commissioning(board, configure):
-    outcome = configure({"everyday.pressure": "1.9 bar", "name": "บ้าน [bold]"})
+def test_a_harmless_change_is_shown_and_keeps_the_commissioning(
+    fireboost, plug_in, site_file, plain_commissioned_files
+):
+    board = plug_in(SimulatedBoard(house(plain=True), files=dict(plain_commissioned_files)))
+    site = site_file({"everyday.pressure": "1.9 bar", "name": "บ้าน [bold]"}, plain=True)
+    outcome = fireboost("configure", site, "--port", "board")
     assert "180.0 -> 190.0" in outcome.out
     assert '"บ้าน [bold]"' in outcome.out
     assert (board.app.settings.set_kpa, board.app.commissioned) == (190, True)
@@ -37,13 +41,20 @@ def test_no_change_sends_nothing(board, configure):
 
 def test_a_dry_run_sends_nothing(board, configure, commissioned_files):
     result = configure(SLOWER, "--dry-run", "--json").json
-    assert {"key": "fire_hz", "old": 66, "new": 65} in result["changes"]
+    assert {"key": "fire_hz", "old": 68, "new": 65} in result["changes"]
     assert result["ends_commissioning"]
     assert all(board.files[name] == commissioned_files[name] for name in ("settings", "record"))
 
 
 @pytest.mark.parametrize(
-    "edits", [SLOWER, {"pump.test_speed": "1440 rpm"}, {"pins.flow_switch": 4}, {"drive.ramp": "2 s"}]
+    "edits",
+    [
+        SLOWER,
+        {"pump.test_speed": "1440 rpm"},
+        {"pins.flow_switch": 16},
+        {"drive.ramp": "2 s"},
+        {"everyday.pressure": "1.9 bar"},  # the riser switch is set to suit it
+    ],
 )
 def test_a_change_to_what_was_proved_ends_the_commissioning(board, configure, edits):
     assert "ends the board's commissioning" in configure(edits).out

@@ -37,6 +37,15 @@ def test_not_ready_says_what_to_do(fireboost, board):
     assert "RS-485" in outcome.out
 
 
+def test_the_risers_contacts_and_the_fire_that_its_switch_starts(fireboost, board):
+    for fault in ("sprinkler_valve_shut", "riser_switch_stuck"):
+        board.begin(Event(fault=fault))
+    board.wait(15)
+    assert "riser switch tripped, stop valve not fully open" in fireboost("status", "--port", "board").out
+    events = fireboost("log", "--port", "board", "--json").json["events"]
+    assert any("the riser switch tripped" in event["message"] for event in events)
+
+
 def test_every_mode_has_its_words():
     assert set(MODES) == set(modes.RULES)
 
@@ -113,10 +122,12 @@ def test_a_fire_in_the_table_the_csv_and_the_plot(fireboost, board, tmp_path):
     assert "A fire run began: the sprinkler flow switch closed." in outcome.out
     result = fireboost("log", "--port", "board", "--json").json
     assert result["last_fire"][-1]["flow_lpm"] == pytest.approx(board.plant.flow_lpm, rel=0.03)
+    fire = result["last_fire"]
+    assert any(sample["riser_switch"] for sample in fire[:3])
     rows = list(csv.DictReader(table.open(encoding="utf-8")))
     assert [row["message"] for row in rows] == [event["message"] for event in result["events"]][: len(rows)]
     page = report.read_text(encoding="utf-8")
     assert "went on after a restart" in page
     assert "A dashed line is a restart" in page
-    assert "66.0 Hz" in page
+    assert "68.0 Hz" in page and "Riser switch" in page
     assert fireboost("log", "--port", "board", "--report", report, "--csv", table).status == 0

@@ -55,13 +55,13 @@ def check_riser_holds(job: Job) -> Found:
             tester.ask("shut_tap", "Shut the tap.")
             raise Failed(
                 "The riser lost its pressure while a tap drained the vessel",
-                "Unless a sprinkler has opened, clean or replace the riser's check valve. "
-                "Look for a leak at the test outlet and the test valve too.",
+                "If there is a fire, get out and call the fire service. If there is none, look for a leak at "
+                "the test outlet and the test valve, and clean or replace the riser's check valve.",
             )
 
     tester.run(job.test_hz)
-    open_a_tap(job, "Open the lowest tap in the house, and leave it open while it runs dry.")
     tester.guards.append(guard)
+    open_a_tap(job, "Open the lowest tap in the house, and leave it open while it runs dry.")
     tester.run(0)
     if not tester.wait_for(
         lambda: tester.status["pressure_kpa"] < low_kpa, HANDS_S + 6 * job.settings.vessel_l

@@ -89,9 +89,15 @@ class Tester:
         self.run(frequency_hz, test_valve=True)
 
     def await_riser(self) -> None:
-        """The board would top up a riser whose switch was still tripped, and then warn of a leak."""
-        if self._test and self.status.get("riser_switch"):
-            self.wait_for(lambda: not self.status["riser_switch"], RESETS_S)
+        """Once the test ends, the board takes a riser switch that is still tripped for a fire or a leak."""
+
+        def is_reset() -> bool:
+            return not self.status.get("riser_switch")
+
+        if not self._test or is_reset() or self.wait_for(is_reset, RESETS_S) or self.outlet_open:
+            return
+        self.run(self.settings.fire_hz)  # as the board would, for a weak or reversed pump
+        self.wait_for(is_reset, 2 * RESETS_S)
 
     def release(self) -> None:
         self._test, self.guards = {}, []
