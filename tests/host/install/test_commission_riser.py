@@ -36,7 +36,7 @@ def test_the_record_has_every_step_and_the_floats_height(commission, commissione
         "Riser check valve",
         "It tripped at 1.4",
         "0.91 m above",
-        "heartbeat returned",
+        "flow switch alone kept it running",
     ):
         assert words in text
 
@@ -123,13 +123,21 @@ def test_a_stop_valve_that_may_be_left_shut_is_shouted_about(commission, board_a
     assert "STOP VALVE MAY BE SHUT" in outcome.err
 
 
-@pytest.mark.parametrize(("wiring", "remedy"), [("no seal", "K3's own contact"), ("no pole", "second pole")])
+@pytest.mark.parametrize(
+    ("wiring", "remedy"),
+    [
+        ("no seal", "K3's own contact"),
+        ("no riser pole", "riser switch's second pole"),
+        ("no flow pole", "flow switch's second pole"),
+    ],
+)
 def test_a_sealing_circuit_that_is_wired_wrong(commission, board_at, wiring, remedy):
     board = board_at("backup")
     step = board.plant.wiring.step
     board.plant.wiring.step = {
         "no seal": lambda dt_s, flow, riser, stop: step(dt_s, flow, riser, True),
-        "no pole": lambda dt_s, flow, riser, stop: step(dt_s, flow, False, stop),
+        "no flow pole": lambda dt_s, flow, riser, stop: step(dt_s, False, riser, stop),
+        "no riser pole": lambda dt_s, flow, riser, stop: step(dt_s, flow, False, stop),
     }[wiring]
     assert remedy in commission(board).json["error"]
     assert_left_safe(board)

@@ -1,5 +1,6 @@
 """The backup wiring. The board stops its heartbeat and commands nothing, but still reads the drive."""
 
+from fireboost.install.commissioning.flow_switch import limit_lpm, open_to
 from fireboost.install.commissioning.job import Found, Job
 from fireboost.install.commissioning.tester import HANDS_S, SHUT_S, Failed
 
@@ -65,10 +66,29 @@ def _sealed(job: Job) -> Found:
     tester.run(0, heartbeat=True)
     if not tester.wait_for(lambda: not _drive_hz(job), _ramp_s(job)):
         raise Failed(*_NOT_BACK)
-    return {
-        "found": f"{took} It ran on with the outlet shut, and stopped when the heartbeat returned.",
-        "notes": [f"Not tested on the backup wiring: the {other} switch, FIRE and STOP. Prove them by hand."],
-    }
+    found = f"{took} It ran on with the outlet shut, and stopped when the heartbeat returned."
+    untried = f"the {other} switch, FIRE and STOP"
+    if other == "flow" and _flow_switch_holds(job):
+        found, untried = f"{found} The flow switch alone kept it running too.", "FIRE and STOP"
+    return {"found": found, "notes": [f"Not tested on the backup wiring: {untried}. Prove them by hand."]}
+
+
+def _flow_switch_holds(job: Job) -> bool:
+    """A running pump keeps the riser switch out of it. False if it cannot, which proves nothing."""
+    tester, fire_hz = job.tester, job.settings.fire_hz
+    tester.run(fire_hz, taps_open=False)
+    open_to(job, 1.1 * limit_lpm(job), 1.0)
+    alone = tester.status["flow_switch"] and not tester.status["riser_switch"]
+    if alone:
+        tester.allow(1.5 * job.steps["overspeed"]["outlet_k"])
+        slowest_hz = _drive_hz(job) - 3
+        tester.run(fire_hz, heartbeat=False)
+        if tester.wait_for(lambda: _drive_hz(job) < slowest_hz, RELAY_DROPS_S + SEALED_S):
+            problem = "With the heartbeat stopped, the flow switch did not keep the pump running"
+            raise Failed(problem, "Check the flow switch's second pole.")
+        tester.run(fire_hz, heartbeat=True)
+    tester.shut_outlet()
+    return bool(alone)
 
 
 def _await_fire_speed(job: Job, switch: str) -> str:

@@ -56,7 +56,7 @@ def _find_closing(job: Job, most_lpm: float) -> tuple[float, float]:
     for share in STAGES:
         if open_lpm > share * most_lpm:
             continue
-        reading_lpm = _open_to(job, share * most_lpm, 0.99 if share > 1 else 0.9)
+        reading_lpm = open_to(job, share * most_lpm, 0.99 if share > 1 else 0.9)
         if reading_lpm is None:
             break
         if tester.status["flow_switch"]:
@@ -66,7 +66,8 @@ def _find_closing(job: Job, most_lpm: float) -> tuple[float, float]:
     raise Failed(f"The sprinkler flow switch stayed open with {flow} flowing", _CHECK_IT)
 
 
-def _open_to(job: Job, aim_lpm: float, near_share: float) -> float | None:
+def open_to(job: Job, aim_lpm: float, near_share: float) -> float | None:
+    """At fire speed, until the switch closes or the flow is that near. None if it opens no further."""
     tester = job.tester
     kpa = min(fast_pump(job).pressure_kpa(job.settings.fire_hz, aim_lpm), job.point.held_kpa)
     tester.allow_turning(outlet_k(aim_lpm, kpa))

@@ -109,7 +109,7 @@ def curve_file(found: Found) -> str:
     valve = (
         '# These pressures are after the check valve, so write check_valve_loss = "0 kPa" under [pump].\n'
         if valve_kpa is None
-        else f"# The check valve's loss is taken out too, so keep pump.check_valve_loss at {valve_kpa:g} kPa.\n"
+        else f"# The check valve is taken out too, so keep pump.check_valve_loss at {valve_kpa:g} kPa.\n"
     )
     return (
         f"# Measured by fireboost commission and scaled to {found['curve_rpm']:g} rpm.\n"

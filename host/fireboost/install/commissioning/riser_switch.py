@@ -30,7 +30,7 @@ def check_riser_switch(job: Job) -> Found:
     if trip_kpa is None:
         raise Failed(
             f"The riser switch had not tripped at {job.units.show('pressure', _riser_kpa(job))}",
-            "Check its setting, cable and tapping, and pins.riser_switch. It must trip as the pressure falls.",
+            "Check its setting, cable and tapping, and pins.riser_switch. It must trip on a fall.",
         )
     _judge(job, trip_kpa, setting_kpa)
     reset_kpa = _sweep(job, trip_kpa, top_kpa + 2 * SWITCH_DIFFERENTIAL_KPA, until_tripped=False)
