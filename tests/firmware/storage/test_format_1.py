@@ -68,6 +68,7 @@ def test_the_last_fire():
         "tank_low": False,
         "drive_online": True,
         "drive_tripped": False,
+        "riser_switch": False,
     }
 
 
