@@ -106,7 +106,7 @@ def _run(job: "Job", settings: dict[str, Any], earlier: dict[str, Any], folder: 
         stop = Shortfall("You pressed Ctrl-C", "Run this command again to go on from this step.")
     except Shortfall as error:
         stop = error
-    tester.guide.tell(f"  STOPPED. {stop.problem}.")
+    tester.guide.tell(f"  STOPPED. {stop.problem.rstrip('.')}.")
     if not isinstance(stop, CableLost | NoAnswer):
         tester.make_safe()
     if tester.outlet_open:

@@ -143,6 +143,15 @@ def test_a_sealing_circuit_that_is_wired_wrong(commission, board_at, wiring, rem
     assert_left_safe(board)
 
 
+def test_the_sealed_backup_is_never_let_past_a_low_ceiling(commission):
+    edits = {"riser.flow_switch_trip": "15 L/min", "fire.max_pressure": "3.5 bar"}
+    board = SimulatedBoard(house(edits))
+    outcome = commission(board, edits)
+    assert outcome.json["commissioned"]
+    assert "would pass the pressure ceiling" in outcome.err
+    assert board.plant.peak_kpa < 360
+
+
 def test_the_tank_is_refilled_before_it_reaches_the_float(commission, board_at):
     board, asked, lowest_l = board_at("pump_test"), [], []
 

@@ -2,11 +2,13 @@
 
 from fireboost.install.commissioning.flow_switch import limit_lpm, open_to
 from fireboost.install.commissioning.job import Found, Job
+from fireboost.install.commissioning.overspeed import fast_pump
 from fireboost.install.commissioning.tester import HANDS_S, SHUT_S, Failed
 
 RELAY_DROPS_S = 4
 SMALL_HEADS = 0.25  # of one sprinkler's flow, which should leave the flow switch open
 SEALED_S = 2
+_BRISKLY = "The BACKUP lamp is lit. Open the test outlet briskly, about as far as for the overspeed proof."
 _NOT_BACK = "The board did not get the pump back", "Check the heartbeat relay and its timer."
 
 
@@ -19,7 +21,12 @@ def check_backup(job: Job) -> Found:
     tester.run(0, heartbeat=False)
     tester.allow(1.5 * job.steps["overspeed"]["outlet_k"])
     tester.wait(RELAY_DROPS_S)
-    found = _sealed(job) if job.settings.has_riser_switch else _plain(job)
+    if not job.settings.has_riser_switch:
+        found = _plain(job)
+    elif fast_pump(job).pressure_kpa(job.settings.fire_hz, 0.0) > job.settings.ceiling_kpa:
+        found = _sealed_under_a_low_ceiling(job)
+    else:
+        found = _sealed(job)
     tester.outlet_open = False
     return found
 
@@ -27,8 +34,7 @@ def check_backup(job: Job) -> Found:
 def _plain(job: Job) -> Found:
     """It runs the pump for as long as the flow switch is closed."""
     tester, settings = job.tester, job.settings
-    text = "The BACKUP lamp is lit. Open the test outlet briskly, about as far as for the overspeed proof."
-    tester.ask("outlet", text, settings.head_lpm)
+    tester.ask("outlet", _BRISKLY, settings.head_lpm)
     if not tester.wait_for(lambda: tester.status["flow_switch"], HANDS_S):
         raise Failed("The flow switch did not close", "Open the outlet faster, before the vessel empties.")
     took = _await_fire_speed(job, "flow switch")
@@ -53,9 +59,7 @@ def _sealed(job: Job) -> Found:
         "The BACKUP lamp is lit. Open the test outlet a little, and leave it until the pump has started.",
         SMALL_HEADS * settings.head_lpm,
     )
-    switches = ("riser_switch", "flow_switch")
-    if not tester.wait_for(lambda: any(map(tester.status.get, switches)), HANDS_S + 6 * settings.vessel_l):
-        raise Failed("Neither switch signalled", "Open the outlet further.")
+    _await_either_switch(job)
     first, other = ("flow", "riser") if tester.status["flow_switch"] else ("riser", "flow")
     took = _await_fire_speed(job, f"{first} switch")
     tester.ask("shut_outlet", "Shut the test outlet now. The pump should run on, and the sounder may sound.")
@@ -71,6 +75,33 @@ def _sealed(job: Job) -> Found:
     if other == "flow" and _flow_switch_holds(job):
         found, untried = f"{found} The flow switch alone kept it running too.", "FIRE and STOP"
     return {"found": found, "notes": [f"Not tested on the backup wiring: {untried}. Prove them by hand."]}
+
+
+def _sealed_under_a_low_ceiling(job: Job) -> Found:
+    """The circuit knows no ceiling, so the outlet stays wide open until the board has the pump back."""
+    tester = job.tester
+    tester.ask("outlet", _BRISKLY, job.settings.head_lpm)
+    _await_either_switch(job)
+    _await_fire_speed(job, "riser or flow switch")
+    tester.run(0.9 * job.test_hz, heartbeat=True)
+    if not tester.wait_for(lambda: _drive_hz(job) < 0.95 * job.test_hz, _ramp_s(job)):
+        raise Failed(*_NOT_BACK)
+    tester.run(job.test_hz)
+    tester.shut_outlet()
+    return {
+        "found": f"With the heartbeat stopped, an open outlet took the pump to {job.settings.fire_hz:g} Hz, "
+        "and the board took it back.",
+        "notes": [
+            "Not tested on the backup wiring: each switch alone, the seal, FIRE and STOP. "
+            "With the outlet shut, it would pass the pressure ceiling."
+        ],
+    }
+
+
+def _await_either_switch(job: Job) -> None:
+    tester, within_s = job.tester, HANDS_S + 6 * job.settings.vessel_l
+    if not tester.wait_for(lambda: tester.status["riser_switch"] or tester.status["flow_switch"], within_s):
+        raise Failed("Neither switch signalled", "Open the outlet further.")
 
 
 def _flow_switch_holds(job: Job) -> bool:
