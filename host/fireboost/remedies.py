@@ -99,7 +99,7 @@ REMEDIES = {
     ),
     "priority_valve": Remedy(
         "Water kept flowing after the priority valve should have shut.",
-        "Check that the valve closes, and that the sprinkler pipes are tight. Run a self-test, and then a tap.",
+        "Check that it closes, and that the sprinkler pipes are tight. Run a self-test, and then a tap.",
     ),
     "button_stuck": Remedy(
         "FIRE or STOP has been down for half a minute, and will not work until it is released.",
@@ -119,7 +119,7 @@ REMEDIES = {
     ),
     "riser_leak": Remedy(
         "The sprinkler pipes lost their pressure within the last day, and the pump had to top them up.",
-        "Look for a drip at the heads, the test valve and the riser's relief valve, before it sounds the alarm.",
+        "Look for a drip at the heads and the riser's valves. If it is left, it may sound the alarm.",
     ),
     "sprinkler_valve": Remedy(
         "The sprinklers' stop valve is not fully open.",

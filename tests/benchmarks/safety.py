@@ -1,4 +1,4 @@
-"""The long evidence behind docs/safety.md. It takes over an hour on two cores, so `make bench` runs it only by name.
+"""The long evidence behind docs/safety.md. It takes an hour, so `make bench` runs it only by name.
 
 The houses are those of tests/support/varied.py, which have the recommended parts and pass `check`.
 """

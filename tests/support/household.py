@@ -33,8 +33,9 @@ def uses_of_a_day(random, kinds):
 
 
 def ordinary_life(site, days, seed, hurry=1):
-    """With air in half the sprinkler pipes, a weep, warm days and cool nights, slammed taps and two power cuts a
-    day, one of them in a shower. The flow switch is as touchy as it may be. `hurry` packs each day into less time.
+    """With air in half the sprinkler pipes, a weep, warm days and cool nights, slammed taps and two power
+    cuts a day, one of them in a shower. The flow switch is as touchy as it may be. `hurry` packs each day
+    into less time.
     """
     random = Random(f"life {seed}")
     events = [

@@ -1,4 +1,4 @@
-"""One control pass: the kernel decides, the steward makes its wishes, and the outputs obey the kernel first."""
+"""One control pass: the kernel decides, the steward wishes, and the outputs obey the kernel first."""
 
 from .. import events, faults
 from ..settings import Settings

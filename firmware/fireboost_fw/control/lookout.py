@@ -1,4 +1,4 @@
-"""Suspects a fire that the switches may have missed, or may lose again. It can only add to the kernel's demand.
+"""Suspects a fire that the switches may have missed, or may lose again. It can only add a demand.
 
 A suspicion is a probe: the taps shut and the pump goes to fire speed. Either the flow stops and the pressure
 comes up, or a switch sees the head, or the flow goes on and is taken for one.

@@ -20,7 +20,7 @@ from fireboost_sim.site import Site
 
 MEANINGS = {
     "delivered": "design flow within 15 s and from then on, and the alarm within 30 s",
-    "impossible": "even with the pump forced on and the taps told to shut it falls short; it got that run's best",
+    "impossible": "short even with the pump forced on and the taps told to shut; it got that run's best",
     "unseen": "no working fire input signalled in time",
     "failed": "it could have had its water and its alarm, and did not",
 }

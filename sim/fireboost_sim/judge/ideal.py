@@ -19,8 +19,8 @@ TRIM_HZ_PER_S = 5.0
 class Ideal:
     """It is copied from the plant as that is now, and runs only once somebody asks what it did.
 
-    The highest speed allowed is the maximum frequency, within the ceiling and the nameplates' current. With the
-    board or the bus out, it is the drive's preset, and nothing is left to reset the drive.
+    The highest speed allowed is the maximum frequency, within the ceiling and the nameplates' current. With
+    the board or the bus out, it is the drive's preset, and nothing is left to reset the drive.
     """
 
     def __init__(self, plant: Plant, owed_from_s: float) -> None:

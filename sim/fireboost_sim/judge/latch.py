@@ -23,7 +23,7 @@ ORDINARY = (
 
 
 class Latch:
-    """Its clock stands still while the board is down, so a latch that shows after a boot is judged as of then."""
+    """Its clock stops while the board is down, so a latch that shows at a boot is judged as of then."""
 
     def __init__(self, plant: Plant, witness: Witness) -> None:
         self._plant, self._witness = plant, witness
@@ -98,7 +98,7 @@ class Latch:
                 self._misled_s = now_s
 
     def _may_be_a_fire(self) -> bool:
-        """A stuck switch may cost a false alarm. So may a lesser sign, if a fault hides that it has passed."""
+        """A stuck switch may cost a false alarm. So may a lesser sign, if a fault hides its end."""
         lately_s = self._clock_s - FLOW_REMEMBERED_S
         if self._flow_s > lately_s or (
             self._misled_s > lately_s and max(self._signal_s, self._run_on_s) > lately_s

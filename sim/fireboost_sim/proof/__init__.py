@@ -1,4 +1,4 @@
-"""The proof for one house: every single fault is tried, and each lost fire names the part that would save it."""
+"""The proof for one house: every single fault is tried, and each lost fire names what would save it."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -17,7 +17,7 @@ SWITCH_TOLERANCE = 0.05  # of its setting
 
 
 def typical_meter_loss(design_lpm: float) -> float:
-    """In kPa per (L/min)^2. A 1 in meter loses a bar at 189 L/min; past half of that a larger one is fitted."""
+    """In kPa per (L/min)^2. A 1 in meter loses a bar at 189 L/min; past half that, a larger is fitted."""
     return 100.0 / max(189.0, 2 * design_lpm) ** 2
 
 
