@@ -173,7 +173,7 @@ class Everyday:
             facts.satisfied = True  # left over from a test or a fire: the vessel can serve the taps
 
     def _sleep_check(self, dt_ms: int, short_kpa: float) -> bool:
-        """With no flow meter to trust: slow down, and give up at the first dip, which is too small to feel."""
+        """With no flow meter to trust: slow down, and give up at the first dip, too small to feel."""
         pressure_kpa = self._readings.pressure_kpa
         self._checking_ms += dt_ms
         if self._checking_ms <= 0:

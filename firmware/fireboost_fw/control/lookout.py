@@ -45,14 +45,18 @@ class Lookout:
         self.suspect = False
         self.starved = False  # it began for want of pressure
 
-    def step(self, dt_ms: int, drive: DriveStatus, serving: bool, outlet_k: float, attended: bool) -> None:
-        """`serving` is everyday running. `outlet_k` is a test's own outlet, and `attended` an installer's."""
+    def step(
+        self, dt_ms: int, drive: DriveStatus, heard: bool, serving: bool, outlet_k: float, attended: bool
+    ) -> None:
+        """`heard` is a signal that no self-test explains, and `serving` everyday running.
+
+        `outlet_k` is a test's own outlet, and `attended` an installer's test.
+        """
         kernel = self._kernel
         if kernel.latched or kernel.stopped:
             self.suspect, self._taps_lpm, self._reopening_ms = False, 0.0, 0
             return
         draw_lpm = self._draw_lpm(drive, outlet_k) if self._readings.quick_lpm else 0.0
-        heard = kernel.signal and not (outlet_k and kernel.excused)
         self._flow_ms = lasted(self._flow_ms, heard and kernel.flow.signals, dt_ms)
         signalled = self._flow_ms > BLIP_MS or (heard and kernel.riser.signals)
         if self.suspect:

@@ -62,7 +62,12 @@ class SelfTest:
 
     @property
     def valve_open(self) -> bool:
-        return self._phase == _FLOWING
+        return self._phase == _FLOWING and self._phase_ms > 0
+
+    @property
+    def explains(self) -> bool:
+        """A signal may be air that the pressure squeezes, and later the valve. Each gets its own excuse."""
+        return self._phase != _OVER and (self._phase != _FLOWING or self._phase_ms > 0)
 
     @property
     def pumping(self) -> bool:
@@ -123,6 +128,9 @@ class SelfTest:
             if readings.pressure_kpa < self._sunk_kpa:
                 self._finish(None)
                 return
+        elif kernel.signal and (readings.rise_kpa_per_s < 1.0 or not readings.pressure_ok):
+            self.abandon()  # air takes water only while the pressure rises
+            return
         self._sum_kpa += readings.pressure_kpa
         self._sum_lpm += readings.quick_lpm
         self._samples += 1
@@ -144,7 +152,7 @@ class SelfTest:
     def _judge_shut_in(self, pressure_kpa: float, flow_lpm: float, rise_kpa: float, hz: float) -> None:
         percent = self._percent(pressure_kpa, flow_lpm, hz)
         rising = rise_kpa > STEADY_KPA and self._phase_ms < self._longest_ms
-        if rising and percent < TOO_GOOD_PERCENT:
+        if (rising and percent < TOO_GOOD_PERCENT) or self._kernel.signal:
             return
         if self._settings.has_priority_valve and flow_lpm > 3.0:
             self._health.report(faults.PRIORITY_VALVE, True)

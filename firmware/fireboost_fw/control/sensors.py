@@ -8,7 +8,7 @@ STALE_MS = 500  # a pressure with no new sample for this long is lost
 RECOVER_MS = 1000  # and must be sound for this long to count again
 WILD_SHARE = 1.2  # of the ceiling: the relief valve has opened by then, so the reading is wrong
 NO_FLOW_LPM = 0.7
-STRAY_LPM = 6.0  # up to this, the pulses may be electrical noise
+STRAY_LPM = 9.0  # up to this, the pulses may be electrical noise
 
 
 class Button:

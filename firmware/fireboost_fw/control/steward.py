@@ -89,11 +89,11 @@ class Steward:
             self_test.step(dt_ms, drive)
             facts.self_test_over, outlet_k = self_test.over, self_test.outlet_k
         serving = mode in (modes.RUN, modes.STANDBY)
-        lookout.step(dt_ms, drive, serving, outlet_k, test.left_ms > 0)
+        facts.sprinkler_flow = kernel.signal and not (kernel.excused and self_test.explains)
+        lookout.step(dt_ms, drive, facts.sprinkler_flow, serving, outlet_k, test.left_ms > 0)
         filling = kernel.riser.closed or self._readings.tamper_ms > 0  # a flow into the riser is no tap's
         self.valve_proof.step(dt_ms, mode in (modes.RUN, modes.SLEEP) and not (kernel.taps_shut or filling))
         facts.latched, facts.stopped = kernel.latched, not kernel.latched
-        facts.sprinkler_flow = kernel.signal and not (outlet_k and kernel.excused)
         facts.calm = not facts.sprinkler_flow
         facts.probe_due, facts.probe_over = lookout.suspect, not lookout.suspect
         self.everyday.judge(dt_ms, mode, self._mode_ms, drive, facts)
@@ -159,7 +159,7 @@ class Steward:
         if self._refill_ms > 0:
             self._refill_ms -= dt_ms
         wishes.suspect = self._lookout.suspect
-        wishes.explains = self._refill_ms > 0 or self.self_test.outlet_k > 0.0
+        wishes.explains = self._refill_ms > 0 or self.self_test.explains
         wishes.rest = self._rest.is_due(dt_ms, kernel.latched and not kernel.signal, drive)
 
     def _run_checks(self, dt_ms: int, drive: DriveStatus, pumping: bool) -> None:

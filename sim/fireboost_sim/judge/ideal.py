@@ -42,7 +42,7 @@ class Ideal:
             ):
                 plant.changes[self._changes][1](twin)
                 self._changes += 1
-                self._changed_s = self._time_s
+                self._changed_s = min(self._changed_s, self._time_s)
             self._step()
             heads = twin.water.heads
             share = (

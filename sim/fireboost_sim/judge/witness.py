@@ -83,7 +83,8 @@ class Witness:
         self.signalled = asked or self._signal_s > SIGNAL_S
         self.alarm = plant.wiring.alarm or (latched and not plant.parts.has_sounder)
         stop_held_s = now_s - self._stop_since_s
-        if stop_held_s >= STOP_MAY_S and ("stop" in plant.pressed or stop_held_s < STUCK_STOP_S):
+        stops_s = 0.0 if taken else STOP_MAY_S  # the backup wiring does not time it
+        if stop_held_s >= stops_s and ("stop" in plant.pressed or stop_held_s < STUCK_STOP_S):
             self.may_stop_until_s = now_s + REACTION_S
 
     def _switch_signals(self) -> bool:

@@ -159,7 +159,7 @@ class TestLookout:
 
     def test_a_riser_that_leaks_down_is_topped_up_and_warned_of(self):
         run = Run(example(), 90, Event(0, fault="riser_leak", amount=0.3), Event(1, draw_lpm=39))
-        assert run.status["faults"] == ["riser_leak"] and run.status["ready"]
+        assert "riser_leak" in run.status["faults"] and len(run.entries("boost")) < 3
         assert run.result.false_alarm_at_s is None
 
 

@@ -42,7 +42,6 @@ def test_below_95_percent_is_a_fault(wear, ready):
         ("flow_meter_low", "flow_meter"),
         ("flow_meter_high", "flow_meter"),
         ("sprinkler_valve_shut", "sprinkler_valve"),
-        ("strainer_blocked", "pump_weak"),
         ("test_valve_stuck", "test_valve"),
         ("drive_clamped", "drive_limit"),
         ("bus_cut", "drive_offline"),
@@ -60,6 +59,11 @@ def test_what_would_lose_a_fire_is_named(broken, reported):
 def test_the_pressure_sensor_is_proved_in_both_directions_and_that_outlasts_a_power_cut(drift_kpa, reported):
     events = Event(0, fault="pressure_drift", amount=drift_kpa), Event(100, 2, fault="power_cut")
     assert reported in Run(example(), 110, *events, self_test_at_s=30).status["faults"]
+
+
+def test_a_pump_that_is_sound_at_shut_off_and_weak_under_flow_is_found():
+    run = self_tested(example(), Event(0, fault="strainer_blocked", amount=50))
+    assert run.status["faults"] == ["pump_weak"]
 
 
 def test_a_shut_stop_valve_is_found_with_no_tamper_switch():
