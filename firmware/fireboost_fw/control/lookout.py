@@ -17,6 +17,7 @@ from .timer import lasted
 
 # Shares of one head's flow.
 SUDDEN = 0.55  # a draw that grows by this much at once may be a head
+CROWDED = 0.25  # less, when the taps draw a head's flow already and take its pressure
 FLOWING = 0.4  # behind shut taps, this much is one
 UNDER_TEST = 0.2  # beyond the installer's outlet, with the flow switch closed
 CREEP_PER_MS = 0.00004  # taps that open one after another are no head
@@ -111,7 +112,10 @@ class Lookout:
             self._reopening_ms -= dt_ms
         elif draw_lpm or self._taps_lpm:
             self._taps_lpm = min(draw_lpm, self._taps_lpm + CREEP_PER_MS * settings.head_lpm * dt_ms)
-        sudden = draw_lpm > 0.0 and draw_lpm > self._taps_lpm + SUDDEN * settings.head_lpm
+        sudden = False
+        if draw_lpm:
+            crowded_lpm = CROWDED * min(self._taps_lpm, settings.head_lpm)
+            sudden = draw_lpm > self._taps_lpm + SUDDEN * settings.head_lpm - crowded_lpm
         self._sudden_ms = lasted(self._sudden_ms, sudden, dt_ms)
         wanted = settings.probe or settings.has_riser_switch or kernel.flow.overruled
         return wanted and self._sudden_ms > 200

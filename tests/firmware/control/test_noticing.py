@@ -12,6 +12,7 @@ from fireboost_sim.run import simulate
 from tests.support.household import ordinary_life, with_mains_refill
 from tests.support.houses import Run, example, fed, house, plain, settings_of
 from tests.support.sites import EXAMPLE, edited
+from tests.support.varied import varied_house
 
 HEAD = Event(2, open="bedroom")
 TWO_STOPS = Event(20, 3.5, press="stop"), Event(25, 3.5, press="stop")
@@ -130,6 +131,13 @@ class TestLookout:
         assert len(run.entries("probe")) == 1
         assert run.result.latched_at_s is None
         assert run.during("tap_flow_lpm", 2).count(0) < 30
+
+    def test_a_head_is_noticed_although_heavy_taps_leave_it_little(self):
+        events = Event(0, fault="flow_switch_dead"), Event(1, draw_lpm=75), Event(25, open="bedroom")
+        assert (
+            Run(varied_house(2), 58, *events, variation=Variation(meter_gain=0.93)).result.outcome
+            == "delivered"
+        )
 
     def test_taps_that_open_one_by_one_are_let_be(self):
         assert Run(example(), 60, *(Event(at_s, draw_lpm=11) for at_s in (1, 6, 11))).entries("probe") == []

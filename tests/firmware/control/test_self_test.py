@@ -139,7 +139,7 @@ def test_it_does_not_wait_for_a_leak_that_keeps_the_pump_running():
 
 def test_a_dead_switch_is_announced_before_a_large_vessel_has_settled():
     dead, large = Event(1, fault="flow_switch_dead"), Variation(vessel_volume=1.5)
-    run = Run(example(), 50, dead, variation=large, self_test_at_s=3)
+    run = Run(example(), 35, dead, variation=large, self_test_at_s=3)
     assert run.status["mode"] == "self_test" and "flow_switch" in run.status["faults"]
 
 
