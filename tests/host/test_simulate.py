@@ -26,9 +26,11 @@ FIRE = 'format = 1\nduration = "60 s"\nevents = [{ at = "2 s", open = "bedroom" 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    """The study house and a fire, in the working directory."""
+    """The study house, with no more losses than the study counts, and a fire, in the working directory."""
     shutil.copy(STUDY_HOUSE, tmp_path / "site.toml")
     shutil.copy(STUDY_HOUSE.with_name("wp-305m2-50hz.csv"), tmp_path)
+    lossless = '[sensors]\nmeter_loss = "0 kPa"\nmeter_loss_at = "50 lpm"\n[pump]\ncheck_valve_loss = "0 kPa"'
+    edit(tmp_path / "site.toml", "[pump]", lossless)
     (tmp_path / "fire.toml").write_text(FIRE)
     monkeypatch.chdir(tmp_path)
     return tmp_path
@@ -46,6 +48,11 @@ def words(html):
 def test_a_run_gives_its_figures_its_trace_and_a_report_that_stands_alone(fireboost, folder):
     ran = fireboost("simulate", "site.toml", "fire.toml", "--json", "--trace", "t.csv", "--report", "r.html")
     assert (ran.status, ran.json["violations"], ran.err) == (0, [], "")
+    assert (ran.json["verdict"], ran.json["outcome"], ran.json["final"]["alarm"]) == (
+        "pass",
+        "delivered",
+        True,
+    )
     assert ran.json["final"]["sprinkler_flow_lpm"] == approx(53.1, abs=0.15)
     assert len((folder / "t.csv").read_text().splitlines()) == 602
     html = (folder / "r.html").read_text(encoding="utf-8")
@@ -129,7 +136,8 @@ def test_a_users_names_stay_text(fireboost, folder):
         ((Event(1, open="bedroom"),), "pass", "got enough water"),
         ((Event(1, open="bedroom"), Event(9, fault="power_cut")), "warn", "the mains are off"),
         ((Event(1, open="bedroom"), Event(1, open="living")), "warn", "more sprinklers are open"),
-        ((Event(1, open="bedroom"), Event(24.9, open="study")), "warn", "short"),
+        ((Event(1, open="bedroom"), Event(24.5, open="study")), "warn", "lacked water"),
+        ((Event(1, fault="riser_switch_stuck"),), "warn", "false alarm"),
         ((Event(1, fault="pressure_open"),), "pass", "not ready for a fire"),
     ],
 )

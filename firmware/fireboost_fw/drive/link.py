@@ -130,17 +130,18 @@ class _Session:
 
     def _rewrite(self) -> None:
         self._rewrite_ms = _REWRITE_MS
-        self._setpoint_due = True
-        # A drive seen to hold a steady speed is not told to run again: if that write strayed to the next
-        # register, it would be taken for a set-point.
+        # A drive seen to hold a steady speed is told nothing again. If a write strayed to the next register,
+        # a run would be taken for a set-point, and a set-point for a Delta's order to trip.
         status = self._status
-        steady = self._run and self._unchanged and abs(status.frequency_hz - self._hz) < 1.0
+        off_hz = abs(status.frequency_hz - self._hz)
+        steady = self._run and self._unchanged and off_hz < 1.0
         seen = (
             status.online
             and status.running
             and not (status.reverse or status.tripped or self._monitor.locked)
         )
         self._run_due = self._run_due or not (self._by_wire or (steady and seen))
+        self._setpoint_due = self._setpoint_due or not (steady and seen and off_hz < _READ_BACK_HZ)
         self._unchanged = True
         # A drive that cannot be heard is kept ready to start, since unlocking is itself a kind of stop.
         if not status.online and not self._run and self._boot_ms <= 0:

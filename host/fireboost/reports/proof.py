@@ -159,7 +159,7 @@ def _remedy(trial: Trial) -> str:
     if trial.saved_by:
         return f"Fit {trial.saved_by}."
     if trial.lost:
-        return "No added part saved this: see `fireboost check`, and try a higher fire.frequency."
+        return "No added part saved this: mend what the design check warns of, or raise fire.frequency."
     return "The fire was fought, but another safety rule was broken."
 
 

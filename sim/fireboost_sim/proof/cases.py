@@ -153,6 +153,8 @@ class Author:
         before = timing == "before"
         open_s = 1 + max(LEAD_S, self._testing_s + 1) + before * round(creep_s)
         fault_s = 1 if before else open_s + DURING_S[moment]
+        if before and (blow.fault, household) == ("test_valve_stuck", "in a self-test"):
+            fault_s = open_s - 1  # so that it sticks open
         events = [Event(open_s, open=head) for head in heads]
         if blow.fault != NO_FAULT:
             events.append(Event(fault_s, blow.lasts_s, fault=blow.fault, amount=blow.amount))

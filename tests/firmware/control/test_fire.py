@@ -59,8 +59,14 @@ class TestPumping:
         assert run.plant.drive.trips == logged.count(events.DRIVE_TRIP) == 25
         assert fed(run, 120)
 
-    def test_writes_that_stray_to_the_next_register_do_not_slow_a_steady_fire_pump(self):
-        run = Run(house(drive="delta-ms300"), 60, HEAD, Event(10, fault="bus_write_offset", amount=0.5))
+    @pytest.mark.parametrize("hz", [66, 67, 67.5])
+    def test_writes_that_stray_to_the_next_register_do_not_slow_a_steady_fire_pump(self, hz):
+        run = Run(
+            house(drive="delta-ms300", fire=f'frequency = "{hz} Hz"'),
+            60,
+            HEAD,
+            Event(10, fault="bus_write_offset", amount=0.5),
+        )
         assert min(run.during("frequency_hz", 10)) == pytest.approx(run.settings["fire_hz"])
 
     def test_with_no_outlet_it_holds_pressure_without_boiling_and_answers_a_sprinkler(self):

@@ -21,7 +21,7 @@ def feed(readings, seconds, **values):
 
 @pytest.mark.parametrize(("millivolts", "kpa"), [(400, 0), (1200, 500), (2000, 1000)])
 def test_4_to_20_ma_across_100_ohm(millivolts, kpa):
-    readings = feed(Readings(SETTINGS), 1, pressure_mv=millivolts)
+    readings = feed(Readings(Settings({"format": 1, "ceiling_kpa": 900})), 1, pressure_mv=millivolts)
     assert readings.pressure_ok
     assert readings.pressure_kpa == pytest.approx(kpa)
 
@@ -32,6 +32,11 @@ def test_a_broken_or_shorted_wire_is_no_pressure_at_all(millivolts):
     assert not readings.pressure_ok
     assert not feed(readings, 0.9, pressure_mv=700).pressure_ok
     assert feed(readings, 0.2, pressure_mv=700).pressure_ok
+
+
+@pytest.mark.parametrize(("kpa", "believed"), [(610, True), (630, False)])
+def test_a_pressure_that_the_relief_valve_would_not_allow_is_not_believed(kpa, believed):
+    assert feed(Readings(SETTINGS), 1, pressure_mv=round(400 + 1.6 * kpa)).pressure_ok is believed
 
 
 def test_a_pressure_expires():
