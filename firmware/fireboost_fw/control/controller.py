@@ -231,10 +231,8 @@ class Controller:
 
     def prove_pressure(self, power_was_off: bool) -> None:
         """Runs the pump for a moment, so that a sprinkler which opened while the board was down shows."""
-        self._steward.everyday.unproven = True
-        if power_was_off:
-            self._steward.after_power_cut()
-            self._wishes.explains = True
+        self._steward.resume(power_was_off)
+        self._wishes.explains = power_was_off
 
     def request_fire(self) -> None:
         self._kernel.latch(events.BY_REMOTE)

@@ -25,6 +25,7 @@ CREEP_PER_MS = 0.00004  # taps that open one after another are no head
 KEEP_SHARE = 0.7  # of the everyday pressure: below it, a head may give too little for any switch or meter
 LEAKY_KEEP_SHARE = 0.92  # a riser that leaks follows the vessel down, and would keep tripping its switch
 BLIP_MS = 800  # a flow switch that opens again sooner was only knocked
+RESUMED_MS = 3000  # the retard for a signal that a reset found under way, and whose count it lost
 LEAST_PROBE_MS = 12_000  # before it is called a fire: a motorised valve may take 10 s
 STEADY_KPA_PER_S = 3.0  # trapped air takes water only while the pressure rises,
 FILLING_MS = 10_000  # and is given this much longer
@@ -43,6 +44,8 @@ class Lookout:
         self._probe_ms = self._flow_ms = self._sudden_ms = self._starved_ms = self._reopening_ms = 0
         self._taps_lpm = 0.0  # the draw that is taken to be taps
         self._signalled = self._metered = False  # during this probe
+        self._resumed_ms = 0
+        self.after_reset = False  # and a switch has signalled ever since
         self.suspect = False
         self.starved = False  # it began for want of pressure
 
@@ -55,8 +58,14 @@ class Lookout:
         """
         kernel = self._kernel
         if kernel.latched or kernel.stopped:
-            self.suspect, self._taps_lpm, self._reopening_ms = False, 0.0, 0
+            self.suspect = self.after_reset = False
+            self._taps_lpm, self._reopening_ms = 0.0, 0
             return
+        if self.after_reset:
+            self._resumed_ms += dt_ms
+            self.after_reset = heard and self._resumed_ms < RESUMED_MS
+            if heard and not self.after_reset:
+                kernel.latch(events.BY_FLOW_SWITCH if kernel.flow.signals else events.BY_RISER_SWITCH)
         draw_lpm = self._draw_lpm(drive, outlet_k) if self._readings.quick_lpm else 0.0
         self._flow_ms = lasted(self._flow_ms, heard and kernel.flow.signals, dt_ms)
         signalled = self._flow_ms > BLIP_MS or (heard and kernel.riser.signals)

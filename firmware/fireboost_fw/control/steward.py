@@ -54,9 +54,11 @@ class Steward:
         self.water_l = 0
         self.checked = False  # in this pass, so what is remembered may have changed
 
-    def after_power_cut(self) -> None:
-        """The riser may have wept down to its switch, and the pipes may take a while to fill."""
-        self._refill_ms = REFILL_MS - self._settings.retard_ms
+    def resume(self, power_was_off: bool) -> None:
+        """In a power cut the riser may have wept down to its switch, and the pipes take a while to fill."""
+        self.everyday.unproven = True
+        self._lookout.after_reset = not power_was_off
+        self._refill_ms = (REFILL_MS - self._settings.retard_ms) * power_was_off
 
     def step(self, dt_ms: int, drive: DriveStatus, pumping: bool, wishes: Wishes) -> None:
         self._watch.note_trip(drive)

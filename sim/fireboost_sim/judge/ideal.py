@@ -8,6 +8,7 @@ from fireboost_sim.judge.witness import is_commanded
 from fireboost_sim.plant import Plant
 from fireboost_sim.plant.machinery import LONGEST_STEP_S
 
+REACT_S = 1.0  # to hear of a signal or a trip, and answer over the bus
 CATCH_UP_S = 15.0  # a real controller has this long to match whatever the twin has regained
 USABLE = 1.01  # nobody can hold a flow within 1% of the very limit, through noisy sensors
 BEST_EFFORT = 0.95  # of the twin's flow: what is owed when even that falls short
@@ -27,7 +28,7 @@ class Ideal:
         self._plant, self._owed_from_s = plant, owed_from_s
         self.twin = plant.twin()
         self._time_s, self._changes = plant.time_s, len(plant.changes)
-        self._changed_s = inf
+        self._changed_s, self._tripped_s = inf, 0.0
         self._hz = plant.parts.max_hz
         self._wanted: tuple = ()
         # Each time with the twin's share of the design flow, rising, so that the first is the least.
@@ -76,7 +77,8 @@ class Ideal:
                 drive.setup, run_source="terminal", preset_hz=wanted[0], limit_hz=limit_hz, timeout_s=0
             )
             drive.adopt(setup)
-        if commanded:
+        self._tripped_s = self._tripped_s + LONGEST_STEP_S if drive.fault else 0.0
+        if commanded and self._tripped_s > REACT_S:
             drive.reset()
         locked_out = drive.run_terminal and not drive.told_to_run
         drive.run_terminal, drive.preset_terminal = twin.mains and not (commanded and locked_out), True

@@ -58,6 +58,10 @@ class TestSwitches:
             Run(plain(), 50, Event(0, fault="pressure_open"), HEAD, Event(6, 15, fault="drive_trip")), 40
         )
 
+    def test_resets_within_the_retard_do_not_keep_putting_the_alarm_off(self):
+        resets = (Event(at_s, fault="controller_reset") for at_s in (9, 18, 27))
+        assert Run(example(), 35, HEAD, *resets).result.latched_at_s < 18
+
     def test_a_fire_on_a_dry_tank_still_sounds_the_alarm(self):
         assert Run(plain(), 25, Event(0, fault="tank_empty"), HEAD).app.controller.latched
 
