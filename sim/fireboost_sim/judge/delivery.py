@@ -4,7 +4,7 @@ from math import inf
 from typing import Literal
 
 from fireboost_sim.judge import capacity
-from fireboost_sim.judge.ideal import REACT_S, Ideal
+from fireboost_sim.judge.ideal import Ideal
 from fireboost_sim.judge.witness import Witness
 from fireboost_sim.plant import Plant
 
@@ -14,7 +14,8 @@ OUTCOMES: tuple[Outcome, ...] = ("delivered", "impossible", "unseen", "failed") 
 DEADLINE_S = 15.0
 ALARM_S = 30.0
 DIP_S = 0.5
-NOTICE_S = 2.0  # the ideal run takes over this long after a head opens
+NOTICE_S = 2.0  # the ideal run takes over this long after a head opens,
+REACT_S = 1.0  # or after a fire input signals
 LATE_SIGNAL_S = 5.0  # on top of the retard, for the alarm to follow a signal that came late
 SETTLED_S = 5.0
 

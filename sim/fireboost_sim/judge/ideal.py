@@ -8,7 +8,6 @@ from fireboost_sim.judge.witness import is_commanded
 from fireboost_sim.plant import Plant
 from fireboost_sim.plant.machinery import LONGEST_STEP_S
 
-REACT_S = 1.0  # to hear of a signal or a trip, and answer over the bus
 CATCH_UP_S = 15.0  # a real controller has this long to match whatever the twin has regained
 USABLE = 1.01  # nobody can hold a flow within 1% of the very limit, through noisy sensors
 BEST_EFFORT = 0.95  # of the twin's flow: what is owed when even that falls short
@@ -28,7 +27,7 @@ class Ideal:
         self._plant, self._owed_from_s = plant, owed_from_s
         self.twin = plant.twin()
         self._time_s, self._changes = plant.time_s, len(plant.changes)
-        self._changed_s, self._tripped_s = inf, 0.0
+        self._changed_s = inf
         self._hz = plant.parts.max_hz
         self._wanted: tuple = ()
         # Each time with the twin's share of the design flow, rising, so that the first is the least.
@@ -44,13 +43,11 @@ class Ideal:
                 plant.changes[self._changes][1](twin)
                 self._changes += 1
                 self._changed_s = min(self._changed_s, self._time_s)
+            tripped = twin.drive.fault  # a coasting pump keeps nothing up
             self._step()
-            heads = twin.water.heads
-            share = (
-                min(twin.water.sprinkler_lpm, twin.water.pump_lpm) / heads.needed_lpm
-                if heads is not None
-                else 0.0
-            )
+            water, share = twin.water, 0.0
+            if water.heads is not None and not tripped:
+                share = min(water.sprinkler_lpm, water.pump_lpm) / water.heads.needed_lpm
             while shares and shares[-1][1] >= share:
                 shares.pop()
             shares.append((self._time_s, share))
@@ -77,8 +74,7 @@ class Ideal:
                 drive.setup, run_source="terminal", preset_hz=wanted[0], limit_hz=limit_hz, timeout_s=0
             )
             drive.adopt(setup)
-        self._tripped_s = self._tripped_s + LONGEST_STEP_S if drive.fault else 0.0
-        if commanded and self._tripped_s > REACT_S:
+        if commanded:
             drive.reset()
         locked_out = drive.run_terminal and not drive.told_to_run
         drive.run_terminal, drive.preset_terminal = twin.mains and not (commanded and locked_out), True
