@@ -215,3 +215,13 @@ def test_one_fault_may_not_hide_a_fire_from_the_recommended_installation(monkeyp
 def test_a_press_that_counted_just_before_a_reset_is_no_fire_that_nobody_asked_for(fault, at_s):
     run = Run(example(), 15, Event(8.3, 2, press="fire"), Event(at_s, fault=fault))
     assert run.broken == [] and (run.app.controller.latched or at_s < 9.4)
+
+
+def test_an_event_during_the_run_up_buys_a_slow_controller_no_time(monkeypatch):
+    def dawdle(self):
+        self.passes = getattr(self, "passes", 0) + 1
+        if self.passes < 14 * 20:
+            self.command.frequency_hz = min(self.command.frequency_hz, 50.0)
+
+    after_each_pass(monkeypatch, dawdle)
+    assert Run(example(), 30, HEAD, Event(4.5, fault="leak")).result.outcome == "failed"

@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import replace
-from math import inf
 
 from fireboost_sim.judge.witness import is_commanded
 from fireboost_sim.plant import Plant
@@ -12,6 +11,7 @@ CATCH_UP_S = 15.0  # a real controller has this long to match whatever the twin 
 USABLE = 1.01  # nobody can hold a flow within 1% of the very limit, through noisy sensors
 BEST_EFFORT = 0.95  # of the twin's flow: what is owed when even that falls short
 TRICKLE = 0.01  # of the design flow, which is as good as none
+SETBACK = 0.9  # of the most that it has had
 UNDER_CEILING = 0.95
 TRIM_HZ_PER_S = 5.0
 
@@ -27,7 +27,7 @@ class Ideal:
         self._plant, self._owed_from_s = plant, owed_from_s
         self.twin = plant.twin()
         self._time_s, self._changes = plant.time_s, len(plant.changes)
-        self._changed_s = inf
+        self._best = 0.0
         self._hz = plant.parts.max_hz
         self._wanted: tuple = ()
         # Each time with the twin's share of the design flow, rising, so that the first is the least.
@@ -42,17 +42,19 @@ class Ideal:
             ):
                 plant.changes[self._changes][1](twin)
                 self._changes += 1
-                self._changed_s = min(self._changed_s, self._time_s)
             tripped = twin.drive.fault  # a coasting pump keeps nothing up
             self._step()
             water, share = twin.water, 0.0
             if water.heads is not None and not tripped:
                 share = min(water.sprinkler_lpm, water.pump_lpm) / water.heads.needed_lpm
+            # Its first run-up does not count, but a setback does, even before the design flow is due.
+            self._best = max(self._best, min(share, 1.0))
+            if tripped or not (twin.drive.powered and water.supply.wet) or share < SETBACK * self._best:
+                self._owed_from_s = min(self._owed_from_s, self._time_s)
             while shares and shares[-1][1] >= share:
                 shares.pop()
             shares.append((self._time_s, share))
-        # Its first run-up does not count, but what has befallen it since then does.
-        since_s = max(plant.time_s - CATCH_UP_S, min(self._owed_from_s, self._changed_s))
+        since_s = max(plant.time_s - CATCH_UP_S, self._owed_from_s)
         while len(shares) > 1 and shares[0][0] < since_s:
             shares.popleft()
         least = shares[0][1]
