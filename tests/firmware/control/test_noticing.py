@@ -16,6 +16,15 @@ from tests.support.varied import varied_house
 
 HEAD = Event(2, open="bedroom")
 TWO_STOPS = Event(20, 3.5, press="stop"), Event(25, 3.5, press="stop")
+GARDEN = Event(2, 70, draw_lpm=70)
+FALSE_ALARMS = {
+    "FIRE sticks": [Event(1, fault="fire_button_stuck")],
+    "a drained riser": [Event(1, fault="riser_drained")],
+    "a stuck priority valve": [Event(1, fault="priority_valve_stuck"), GARDEN],
+    "an open drain, until its cock is shut": [Event(1, 70, fault="riser_leak", amount=40)],
+    "much air": [Event(0, fault="trapped_air", amount=25), GARDEN],
+    "hammers": [Event(at_s, 0.5, fault="water_hammer") for at_s in range(1, 60, 10)],
+}
 
 
 class TestSwitches:
@@ -112,15 +121,10 @@ class TestPeople:
         run = Run(example(), 60, HEAD, *TWO_STOPS)
         assert fed(run, 35) and run.app.controller.latched
 
-    @pytest.mark.parametrize("fault", ["fire_button_stuck", "riser_drained", "priority_valve_stuck"])
-    def test_one_stop_ends_the_other_false_alarms(self, fault):
-        events = (
-            Event(1, fault=fault),
-            Event(2, 22, draw_lpm=55),
-            Event(45, 4, press="stop"),
-            Event(50, draw_lpm=11),
-        )
-        run = Run(example(), 80, *events)
+    @pytest.mark.parametrize("cause", FALSE_ALARMS)
+    def test_one_stop_ends_the_other_false_alarms(self, cause):
+        events = *FALSE_ALARMS[cause], Event(75, 4, press="stop"), Event(80, draw_lpm=11)
+        run = Run(example(), 120, *events, variation=Variation(switch_flow=0.4))
         assert run.result.false_alarm_at_s and not run.app.controller.latched
         assert run.result.final["tap_flow_lpm"] > 9
 
@@ -173,6 +177,13 @@ class TestLookout:
         run = Run(example(), 90, Event(0, fault="riser_leak", amount=0.3), Event(1, draw_lpm=39))
         assert "riser_leak" in run.status["faults"] and len(run.entries("boost")) < 3
         assert run.result.false_alarm_at_s is None
+
+    @pytest.mark.parametrize(("setting", "tops_up"), [("auto", False), ("2.2 bar", True)])
+    def test_a_weep_is_made_up_in_silence_only_under_a_switch_that_is_set_low(self, setting, tops_up):
+        site = edited(EXAMPLE, {"riser.pressure_switch": setting})
+        taps = (Event(at_s, 25, draw_lpm=11) for at_s in range(30, 300, 60))
+        run = Run(site, 300, Event(0, fault="riser_leak", amount=0.02), *taps)
+        assert (len(run.entries("boost")) > 1, run.result.false_alarm_at_s) == (tops_up, None)
 
 
 def test_days_of_ordinary_life_in_a_hurry_sound_no_alarm():
