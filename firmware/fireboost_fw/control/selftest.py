@@ -11,6 +11,7 @@ from .kernel import LONGEST_EXCUSE_MS, Kernel
 from .sensors import Readings
 
 PASS_PERCENT = 95
+FAILING_PERCENT = 75  # it may be dry, so it is spared the test valve
 TOO_GOOD_PERCENT = 108  # no pump gets better, so the pressure sensor reads high
 RETRY_S = 3600  # after a test that was cut short
 RETRY_FAILED_S = 6 * 3600
@@ -158,7 +159,7 @@ class SelfTest:
             self._health.report(faults.PRIORITY_VALVE, True)
         self._doubt(faults.PRESSURE_SENSOR, percent >= TOO_GOOD_PERCENT)
         self._worst = percent
-        if not self.valve_k or percent < 50:
+        if not self.valve_k or percent < FAILING_PERCENT:
             self._finish(percent)
             return
         self._start_kpa = pressure_kpa

@@ -12,7 +12,7 @@ from fireboost_sim.site.drive_profile import Parameter
 # Each figure's unit, and how to say it where there is no site to take it from.
 FIGURES = {
     "max_frequency": ("Hz", "the site's highest frequency"),
-    "fire_frequency": ("Hz", "the fire frequency"),
+    "fire_frequency": ("Hz", "the fire frequency; with a riser switch, the highest"),
     "motor_frequency": ("Hz", "from the motor's nameplate"),
     "motor_current": ("A", "from the motor's nameplate"),
     "ramp": ("s", "the site's `drive.ramp`"),
@@ -77,7 +77,7 @@ def site_figures(site: Site) -> dict[str, float | None]:
     current_a = motor.rated_current_a if motor else None
     return {
         "max_frequency": max(point.max_hz, point.fire_hz, site.rated_hz),
-        "fire_frequency": point.fire_hz,
+        "fire_frequency": site.backup_hz(point.fire_hz, point.max_hz),
         "motor_frequency": motor.rated_frequency_hz if motor else None,
         "motor_current": current_a and current_a * site.need_pump().count,
         "ramp": site.drive.ramp_s,

@@ -20,7 +20,7 @@ class Ideal:
     """It is copied from the plant as that is now, and runs only once somebody asks what it did.
 
     The highest speed allowed is the maximum frequency, within the ceiling and the nameplates' current. With
-    the board or the bus out, it is the drive's preset, and nothing is left to reset the drive.
+    the board or the bus out, nothing is left to reset the drive.
     """
 
     def __init__(self, plant: Plant, owed_from_s: float) -> None:
@@ -70,7 +70,7 @@ class Ideal:
         trimmed_hz = min(self._hz, drive.output_hz + 1) - TRIM_HZ_PER_S * LONGEST_STEP_S
         self._hz = trimmed_hz if over else min(self._hz + TRIM_HZ_PER_S * LONGEST_STEP_S, parts.max_hz)
         limit_hz = min(parts.max_hz, twin.faults.get("drive_clamped", parts.max_hz))
-        if (wanted := (self._hz if commanded else parts.fire_hz, limit_hz)) != self._wanted:
+        if (wanted := (self._hz, limit_hz)) != self._wanted:
             self._wanted = wanted
             setup = replace(
                 drive.setup, run_source="terminal", preset_hz=wanted[0], limit_hz=limit_hz, timeout_s=0

@@ -18,7 +18,6 @@ ORDINARY = (
     "leak",
     "riser_temperature",
     "water_hammer",
-    "controller_reset",
 )
 
 

@@ -43,7 +43,8 @@ class Plant(Machinery):
     ) -> None:
         parts = parts_of(site, fire_hz, max_hz, variation or Variation())
         motor = Motor(parts)
-        self._commissioning = Commissioning(max_hz, fire_hz, site.drive.ramp_s, parts.backup_wiring)
+        preset_hz = site.backup_hz(fire_hz, max_hz)
+        self._commissioning = Commissioning(max_hz, preset_hz, site.drive.ramp_s, parts.backup_wiring)
         drive = drive or make_drive(
             site.drive.model,
             self._commissioning,

@@ -211,7 +211,7 @@ def parts_of(site: Site, fire_hz: float, max_hz: float, variation: Variation) ->
 def reserve_l(site: Site, fire_hz: float, max_hz: float) -> float:
     if site.tank.reserve_l:
         return site.tank.reserve_l
-    net_lpm = network_of(site).drawn_lpm(max_hz if site.riser.has_switch else fire_hz) - site.tank.refill_lpm
+    net_lpm = network_of(site).drawn_lpm(site.backup_hz(fire_hz, max_hz)) - site.tank.refill_lpm
     least_l, most_l = (share * site.tank.volume_l for share in RESERVE_SHARES)
     return min(max(net_lpm * (site.duration_s or USUAL_FIRE_S) / 60, least_l), most_l)
 

@@ -140,6 +140,10 @@ class Site(Table):
             return setting
         return max(10.0, 5.0 * math.floor((0.9 * self.everyday_kpa - EVERYDAY_DIP_KPA) / 5))
 
+    def backup_hz(self, fire_hz: float, max_hz: float) -> float:
+        """The drive's preset, which the tank is sized for. With a riser switch that is the highest."""
+        return max_hz if self.riser.has_switch else fire_hz
+
     @property
     def pins_in_use(self) -> dict[str, int]:
         """The GPIO of each signal that this site has."""

@@ -6,6 +6,7 @@ from fireboost_fw import events
 from fireboost_sim.drives import MODELS
 from fireboost_sim.plant import Event, Variation
 from tests.support.houses import DESIGN_LPM, Run, example, fed, house, plain, study
+from tests.support.sites import EXAMPLE, edited
 
 HEAD = Event(2, open="bedroom")
 
@@ -168,6 +169,17 @@ class TestBackup:
     def test_a_reset_leaves_no_gap_even_with_every_tap_open(self, seed):
         run = Run(example(), 40, Event(1, draw_lpm=70), HEAD, Event(22, fault="controller_reset"), seed=seed)
         assert fed(run, 17)
+
+    def test_with_a_riser_switch_it_has_the_highest_frequency_for_a_worn_pump(self):
+        site = edited(EXAMPLE, {"fire.max_frequency": "75 Hz"})
+        run = Run(
+            site,
+            35,
+            Event(0, fault="controller_dead"),
+            Event(0, fault="pump_worn", amount=0.8),
+            Event(4, open="bedroom"),
+        )
+        assert run.result.outcome == "delivered" and run.result.final["frequency_hz"] == 75
 
     def test_the_riser_switch_alone_keeps_the_backup_running(self):
         run = Run(

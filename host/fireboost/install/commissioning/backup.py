@@ -23,7 +23,7 @@ def check_backup(job: Job) -> Found:
     tester.wait(RELAY_DROPS_S)
     if not job.settings.has_riser_switch:
         found = _plain(job)
-    elif fast_pump(job).pressure_kpa(job.settings.fire_hz, 0.0) > job.settings.ceiling_kpa:
+    elif fast_pump(job).pressure_kpa(job.backup_hz, 0.0) > job.settings.ceiling_kpa:
         found = _sealed_under_a_low_ceiling(job)
     else:
         found = _sealed(job)
@@ -65,7 +65,7 @@ def _sealed(job: Job) -> Found:
     tester.ask("shut_outlet", "Shut the test outlet now. The pump should run on, and the sounder may sound.")
     if not tester.flow_stops(SHUT_S):
         raise tester.hand_over("Water went on flowing")
-    if tester.wait_for(lambda: _drive_hz(job) < settings.fire_hz - 1, SEALED_S):
+    if tester.wait_for(lambda: _drive_hz(job) < job.backup_hz - 1, SEALED_S):
         raise _unsealed()
     tester.run(0, heartbeat=True)
     if not tester.wait_for(lambda: not _drive_hz(job), _ramp_s(job)):
@@ -89,7 +89,7 @@ def _sealed_under_a_low_ceiling(job: Job) -> Found:
     tester.run(job.test_hz)
     tester.shut_outlet()
     return {
-        "found": f"With the heartbeat stopped, an open outlet took the pump to {job.settings.fire_hz:g} Hz, "
+        "found": f"With the heartbeat stopped, an open outlet took the pump to {job.backup_hz:g} Hz, "
         "and the board took it back.",
         "notes": [
             "Not tested on the backup wiring: each switch alone, the seal, FIRE and STOP. "
@@ -106,29 +106,29 @@ def _await_either_switch(job: Job) -> None:
 
 def _flow_switch_holds(job: Job) -> bool:
     """A running pump keeps the riser switch out of it. False if it cannot, which proves nothing."""
-    tester, fire_hz = job.tester, job.settings.fire_hz
-    tester.run(fire_hz, taps_open=False)
+    tester, backup_hz = job.tester, job.backup_hz
+    tester.run(backup_hz, taps_open=False)
     open_to(job, 1.1 * limit_lpm(job), 1.0)
     alone = tester.status["flow_switch"] and not tester.status["riser_switch"]
     if alone:
         tester.allow(1.5 * job.steps["overspeed"]["outlet_k"])
         slowest_hz = _drive_hz(job) - 3
-        tester.run(fire_hz, heartbeat=False)
+        tester.run(backup_hz, heartbeat=False)
         if tester.wait_for(lambda: _drive_hz(job) < slowest_hz, RELAY_DROPS_S + SEALED_S):
             problem = "With the heartbeat stopped, the flow switch did not keep the pump running"
             raise Failed(problem, "Check the flow switch's second pole.")
-        tester.run(fire_hz, heartbeat=True)
+        tester.run(backup_hz, heartbeat=True)
     tester.shut_outlet()
     return bool(alone)
 
 
 def _await_fire_speed(job: Job, switch: str) -> str:
-    tester, fire_hz, began_s, started = job.tester, job.settings.fire_hz, job.tester.now_s, False
+    tester, backup_hz, began_s, started = job.tester, job.backup_hz, job.tester.now_s, False
 
     def at_speed() -> bool:
         nonlocal started
         started |= _drive_hz(job) > 0
-        return _drive_hz(job) > fire_hz - 1
+        return _drive_hz(job) > backup_hz - 1
 
     tester.wait_for(at_speed, _ramp_s(job))
     took_s, speeds_hz = tester.now_s - began_s + 1, []
@@ -138,13 +138,13 @@ def _await_fire_speed(job: Job, switch: str) -> str:
         raise Failed(f"With the heartbeat stopped, the {switch} did not start the pump", remedy)
     if job.settings.has_riser_switch and max(speeds_hz) - min(speeds_hz) > 2:
         raise _unsealed()
-    if abs(_drive_hz(job) - fire_hz) > 1:
-        problem = f"The backup wiring runs the pump at {_drive_hz(job):g} Hz, not {fire_hz:g} Hz"
+    if abs(_drive_hz(job) - backup_hz) > 1:
+        problem = f"The backup wiring runs the pump at {_drive_hz(job):g} Hz, not {backup_hz:g} Hz"
         raise Failed(
             problem, "Check the wire to the drive's preset terminal, and run `fireboost drive setup`."
         )
     return (
-        f"With the heartbeat stopped, the {switch} alone took the pump to {fire_hz:g} Hz within {took_s} s."
+        f"With the heartbeat stopped, the {switch} alone took the pump to {backup_hz:g} Hz within {took_s} s."
     )
 
 
@@ -160,4 +160,4 @@ def _drive_hz(job: Job) -> float:
 
 
 def _ramp_s(job: Job) -> float:
-    return 5 + 1.5 * job.settings.fire_hz / job.settings.ramp_hz_per_s
+    return 5 + 1.5 * job.backup_hz / job.settings.ramp_hz_per_s

@@ -43,6 +43,10 @@ class Job:
         return min(self.settings.rated_hz, self.settings.fire_hz)
 
     @property
+    def backup_hz(self) -> float:
+        return self.site.backup_hz(self.settings.fire_hz, self.settings.max_hz)
+
+    @property
     def depth_kpa(self) -> float:
         """The tank is full for the test, and at its lowest for the design."""
         return KPA_PER_M * self.site.tank.depth_m
