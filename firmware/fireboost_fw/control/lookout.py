@@ -49,6 +49,14 @@ class Lookout:
         self.suspect = False
         self.starved = False  # it began for want of pressure
 
+    @property
+    def following(self) -> bool:
+        """A switch has signalled, and nothing has shown yet that it was no fire. This outlasts a reset."""
+        return self.suspect and self._signalled
+
+    def follow(self) -> None:
+        self.suspect = self._signalled = True
+
     def step(
         self, dt_ms: int, drive: DriveStatus, heard: bool, serving: bool, outlet_k: float, attended: bool
     ) -> None:

@@ -44,7 +44,9 @@ class Steward:
         self.valve_proof = ValveProof(settings, readings, health, memory.get("valve_owed", False))
         self.test = TestRequest()
         self.facts = modes.Facts()
-        self._lookout = Lookout(settings, pump, readings, health, kernel)
+        self.lookout = Lookout(settings, pump, readings, health, kernel)
+        if memory.get("signalled"):
+            self.lookout.follow()
         self._rest = Rest(settings, pump, readings)
         self._plausibility = Plausibility(settings, pump, readings, health)
         self._watch = Watch(settings, readings, health, kernel)
@@ -57,7 +59,7 @@ class Steward:
     def resume(self, power_was_off: bool) -> None:
         """In a power cut the riser may have wept down to its switch, and the pipes take a while to fill."""
         self.everyday.unproven = True
-        self._lookout.after_reset = not power_was_off
+        self.lookout.after_reset = not power_was_off
         self._refill_ms = (REFILL_MS - self._settings.retard_ms) * power_was_off
 
     def step(self, dt_ms: int, drive: DriveStatus, pumping: bool, wishes: Wishes) -> None:
@@ -76,7 +78,7 @@ class Steward:
 
     def _judge(self, dt_ms: int, drive: DriveStatus) -> None:
         facts, test, self_test = self.facts, self.test, self.self_test
-        mode, kernel, lookout = self.mode, self._kernel, self._lookout
+        mode, kernel, lookout = self.mode, self._kernel, self.lookout
         self._mode_ms = lasted(self._mode_ms, True, dt_ms)
         smoke = 500 < self._readings.smoke_ms < SMOKE_STUCK_MS
         if smoke and not facts.smoke:
@@ -107,7 +109,7 @@ class Steward:
 
     def _enter(self, mode: str) -> None:
         left, self.mode = self.mode, mode
-        self._watch.note_change(left, mode, self._mode_ms, self._lookout.starved, self._refill_ms > 0)
+        self._watch.note_change(left, mode, self._mode_ms, self.lookout.starved, self._refill_ms > 0)
         self._mode_ms = 0
         self.everyday.enter(mode)
         if left == modes.SELF_TEST:
@@ -160,7 +162,7 @@ class Steward:
         wishes.heartbeat, wishes.sounder = test.heartbeat or not testing, test.sounder and testing
         if self._refill_ms > 0:
             self._refill_ms -= dt_ms
-        wishes.suspect = self._lookout.suspect
+        wishes.suspect = self.lookout.suspect
         wishes.explains = self._refill_ms > 0 or self.self_test.explains
         wishes.rest = self._rest.is_due(dt_ms, kernel.latched and not kernel.signal, drive)
 

@@ -71,6 +71,11 @@ class TestSwitches:
         resets = (Event(at_s, fault="controller_reset") for at_s in (9, 18, 27))
         assert Run(example(), 35, HEAD, *resets).result.latched_at_s < 18
 
+    def test_a_signal_outlasts_a_reset_although_the_vessel_has_emptied_meanwhile(self):
+        events = HEAD, Event(8, 30, fault="drive_trip"), Event(10, fault="controller_reset")
+        run = Run(house(vessel_l=4), 32, *events)
+        assert not any(run.during("flow_switch", 12)) and run.app.controller.latched
+
     def test_a_fire_on_a_dry_tank_still_sounds_the_alarm(self):
         assert Run(plain(), 25, Event(0, fault="tank_empty"), HEAD).app.controller.latched
 
