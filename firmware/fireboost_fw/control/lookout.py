@@ -45,7 +45,7 @@ class Lookout:
         self._taps_lpm = 0.0  # the draw that is taken to be taps
         self._signalled = self._metered = False  # during this probe
         self._resumed_ms = 0
-        self.after_reset = False  # and a switch has signalled ever since
+        self._after_reset = False  # and a switch has signalled ever since
         self.suspect = False
         self.starved = False  # it began for want of pressure
 
@@ -57,6 +57,11 @@ class Lookout:
     def follow(self) -> None:
         self.suspect = self._signalled = True
 
+    def note_reset(self) -> None:
+        """It lost the count of how long any signal had lasted, so little more is waited for."""
+        self._after_reset = True
+        self._probe_ms = self._longest_ms - 2 * RESUMED_MS
+
     def step(
         self, dt_ms: int, drive: DriveStatus, heard: bool, serving: bool, outlet_k: float, attended: bool
     ) -> None:
@@ -66,13 +71,13 @@ class Lookout:
         """
         kernel = self._kernel
         if kernel.latched or kernel.stopped:
-            self.suspect = self.after_reset = False
+            self.suspect = self._after_reset = False
             self._taps_lpm, self._reopening_ms = 0.0, 0
             return
-        if self.after_reset:
+        if self._after_reset:
             self._resumed_ms += dt_ms
-            self.after_reset = heard and self._resumed_ms < RESUMED_MS
-            if heard and not self.after_reset:
+            self._after_reset = heard and self._resumed_ms < RESUMED_MS
+            if heard and not self._after_reset:
                 kernel.latch(events.BY_FLOW_SWITCH if kernel.flow.signals else events.BY_RISER_SWITCH)
         draw_lpm = self._draw_lpm(drive, outlet_k) if self._readings.quick_lpm else 0.0
         self._flow_ms = lasted(self._flow_ms, heard and kernel.flow.signals, dt_ms)

@@ -59,8 +59,10 @@ class Steward:
     def resume(self, power_was_off: bool) -> None:
         """In a power cut the riser may have wept down to its switch, and the pipes take a while to fill."""
         self.everyday.unproven = True
-        self.lookout.after_reset = not power_was_off
-        self._refill_ms = (REFILL_MS - self._settings.retard_ms) * power_was_off
+        if power_was_off:
+            self._refill_ms = REFILL_MS - self._settings.retard_ms
+        else:
+            self.lookout.note_reset()
 
     def step(self, dt_ms: int, drive: DriveStatus, pumping: bool, wishes: Wishes) -> None:
         self._watch.note_trip(drive)
