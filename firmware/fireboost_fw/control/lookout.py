@@ -156,15 +156,17 @@ class Lookout:
         filling = not readings.pressure_ok or readings.rise_kpa_per_s > STEADY_KPA_PER_S
         if self._probe_ms < self._longest_ms + (FILLING_MS if filling else 0):
             return
-        if not (flowing or self._signalled):
-            self._end()  # the pump is weak or dry, which is for others to say
-        elif settings.has_priority_valve and not self._health.has(faults.PRIORITY_VALVE):
-            self._fire()
-        elif not flowing:  # taps that cannot be shut explain a flow, which then keeps its water
-            if readings.pressure_ok and readings.pressure_kpa > self._keep_kpa:
-                self._end()
-            else:
+        # Taps that cannot be shut explain a flow, or a pressure that stays modest, but not a signal as well.
+        unshut = not settings.has_priority_valve or self._health.has(faults.PRIORITY_VALVE)
+        if flowing:
+            if self._signalled or not unshut:
                 self._fire()
+        elif self._signalled and not (
+            unshut and readings.pressure_ok and readings.pressure_kpa > self._keep_kpa
+        ):
+            self._fire()
+        else:
+            self._end()  # if the pump is weak or dry, that is for others to say
 
     def _has_recovered(self, drive: DriveStatus) -> bool:
         """After a signal it takes a pressure that no open head would allow, as the meter may be dead."""

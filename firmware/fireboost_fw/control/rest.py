@@ -4,6 +4,8 @@ from ..settings import Settings
 from ..signals import DriveStatus
 from .fire import HOLD_SHARE
 from .hydraulics import Pump
+from .kernel import Kernel
+from .lookout import FLOWING
 from .sensors import NO_FLOW_LPM, Readings
 from .timer import lasted
 
@@ -15,11 +17,16 @@ class Rest:
     def __init__(self, settings: Settings, pump: Pump, readings: Readings) -> None:
         self._settings, self._pump, self._readings = settings, pump, readings
         self._shut_in_ms = self._rest_ms = 0
-        self._rest_kpa = 0.0
+        self._rest_kpa = self._flowing_kpa = 0.0
+        self._heard = False
 
-    def is_due(self, dt_ms: int, quiet: bool, drive: DriveStatus) -> bool:
-        """`quiet` is a latch with both switches at rest."""
-        readings = self._readings
+    def is_due(self, dt_ms: int, kernel: Kernel, drive: DriveStatus) -> bool:
+        readings, quiet = self._readings, kernel.latched and not kernel.signal
+        if not (kernel.pump or kernel.latched):
+            self._heard, self._flowing_kpa = False, 0.0
+        elif readings.quick_lpm > FLOWING * self._settings.head_lpm:
+            self._flowing_kpa = readings.pressure_kpa
+        self._heard = self._heard or kernel.signal
         # A silent meter and open switches are not enough: one burnt cable can take every sensor.
         if not quiet or readings.flow_lpm > NO_FLOW_LPM or not readings.pressure_ok:
             self._shut_in_ms = self._rest_ms = 0
@@ -31,10 +38,16 @@ class Rest:
         else:
             # A low pressure with no flow may be a dry tank: keep trying.
             held = readings.pressure_kpa > 0.7 * self._shut_off_kpa(drive)
-            self._shut_in_ms = lasted(self._shut_in_ms, held, dt_ms)
+            self._shut_in_ms = lasted(self._shut_in_ms, held and self._outlet_has_shut(), dt_ms)
             if self._shut_in_ms > SHUT_IN_MS and readings.rise_kpa_per_s < 2.0:
                 self._rest_ms, self._rest_kpa = 1, readings.pressure_kpa
         return self._rest_ms > 0
+
+    def _outlet_has_shut(self) -> bool:
+        """A head that is shut off raises the pressure. A meter that is dead, or dies, does not."""
+        if self._flowing_kpa:
+            return self._readings.pressure_kpa > 1.03 * self._flowing_kpa
+        return not self._heard
 
     def _shut_off_kpa(self, drive: DriveStatus) -> float:
         fire_hz = self._settings.fire_hz

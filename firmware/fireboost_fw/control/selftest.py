@@ -155,7 +155,8 @@ class SelfTest:
         rising = rise_kpa > STEADY_KPA and self._phase_ms < self._longest_ms
         if (rising and percent < TOO_GOOD_PERCENT) or self._kernel.signal:
             return
-        if self._settings.has_priority_valve and flow_lpm > 3.0:
+        small = flow_lpm > 3.0 and self._readings.quick_lpm < 0.3 * self._settings.head_lpm  # no head
+        if self._settings.has_priority_valve and small:
             self._health.report(faults.PRIORITY_VALVE, True)
         self._doubt(faults.PRESSURE_SENSOR, percent >= TOO_GOOD_PERCENT)
         self._worst = percent

@@ -166,7 +166,7 @@ class Steward:
             self._refill_ms -= dt_ms
         wishes.suspect = self.lookout.suspect
         wishes.explains = self._refill_ms > 0 or self.self_test.explains
-        wishes.rest = self._rest.is_due(dt_ms, kernel.latched and not kernel.signal, drive)
+        wishes.rest = self._rest.is_due(dt_ms, kernel, drive)
 
     def _run_checks(self, dt_ms: int, drive: DriveStatus, pumping: bool) -> None:
         readings, self_test, settings = self._readings, self.self_test, self._settings

@@ -53,6 +53,7 @@ class Witness:
         self.alarm = False
         self._signal_s = 0.0
         self._stop_presses = 0
+        self._stops_when_clear = [0, 0]
         self._faults: set[str] = set()  # of the whole run
 
     @property
@@ -88,11 +89,13 @@ class Witness:
             self.may_stop_until_s = now_s + REACTION_S
 
     def _switch_signals(self) -> bool:
-        """A stuck switch no longer counts once somebody may have overruled it."""
-        sensors, faults = self._plant.sensors, self._plant.faults if self._stop_presses > 1 else ()
-        return (sensors.flow_switch and "flow_switch_stuck" not in faults) or (
-            sensors.riser_switch and "riser_switch_stuck" not in faults
-        )
+        """One that has been on through two presses of STOP is overruled, until it clears."""
+        sensors, signals = self._plant.sensors, False
+        for index, closed in enumerate((sensors.flow_switch, sensors.riser_switch)):
+            if not closed:
+                self._stops_when_clear[index] = self._stop_presses
+            signals = signals or (closed and self._stop_presses - self._stops_when_clear[index] < 2)
+        return signals
 
     def _take_in_events(self) -> None:
         plant = self._plant

@@ -7,6 +7,7 @@ from fireboost_sim.drives import MODELS
 from fireboost_sim.plant import Event, Variation
 from tests.support.houses import DESIGN_LPM, Run, example, fed, house, plain, study
 from tests.support.sites import EXAMPLE, edited
+from tests.support.varied import varied_house
 
 HEAD = Event(2, open="bedroom")
 
@@ -75,6 +76,12 @@ class TestPumping:
         assert min(run.during("pressure_kpa", 30, 599)) > 380
         assert max(run.during("pump_temperature_c")) < 40
         assert fed(run, 600.5)
+
+    @pytest.mark.parametrize("at_s", [0, 20])
+    def test_a_flat_pump_does_not_rest_on_a_head_that_a_dead_meter_and_switch_miss(self, at_s):
+        dead = Event(0, fault="flow_switch_dead"), Event(at_s, fault="flow_meter_dead")
+        run = Run(varied_house(17), 60, *dead, Event(2, open="kitchen"), Event(5, 2, press="fire"))
+        assert min(run.during("frequency_hz", 10)) > 49
 
     def test_nor_does_it_boil_with_the_drive_clamped(self):
         run = Run(example(), 300, Event(1, 2, press="fire"), Event(3, fault="drive_clamped"))

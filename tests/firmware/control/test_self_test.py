@@ -7,6 +7,7 @@ from fireboost_fw.control.controller import Controller
 from fireboost_fw.settings import Settings
 from fireboost_sim.plant import Event, Variation
 from tests.support.houses import Run, example, house, plain, study
+from tests.support.varied import varied_house
 
 
 def self_tested(site, *events, seconds=70):
@@ -148,6 +149,13 @@ def test_a_fire_pre_empts_it(at_s):
     run = self_tested(example(), Event(at_s, open="bedroom"), seconds=at_s + 30)
     assert run.app.controller.latched
     assert min(run.during("sprinkler_flow_lpm", at_s + 12)) > 49
+
+
+@pytest.mark.parametrize("at_s", [12.2, 12.6, 13.0, 13.6])
+def test_a_head_that_opens_in_it_is_not_blamed_on_the_priority_valve(at_s):
+    events = Event(0, fault="flow_switch_dead"), Event(at_s, open="study")
+    run = Run(varied_house(10), at_s + 32, *events, self_test_at_s=4)
+    assert run.result.outcome == "delivered" and "priority_valve" not in run.result.faults_seen
 
 
 def test_a_commissioning_test_times_out_by_itself():
