@@ -37,11 +37,11 @@ def drive_table(model, **keys):
 
 def settings_for(model, backup_wiring=False, **keys):
     drive = drive_table(model, **keys).for_board()
-    return {"format": 1, "fire_hz": 71.0, "max_hz": MAX_HZ, "backup_wiring": backup_wiring, "drive": drive}
+    return {"format": 1, "fire_hz": 70.8, "max_hz": MAX_HZ, "backup_wiring": backup_wiring, "drive": drive}
 
 
 def emulator(model, backup_wiring=False, limit_hz=MAX_HZ, **quirks):
-    plan = Commissioning(limit_hz, preset_hz=71.0, backup_wiring=backup_wiring)
+    plan = Commissioning(limit_hz, preset_hz=70.8, backup_wiring=backup_wiring)
     return make_drive("invt-gd20" if model == "custom" else model, plan, quirks=Quirks(**quirks))
 
 
@@ -95,7 +95,7 @@ class Rig:
         self.wait(3)
         return self
 
-    def pumping(self, hz=71.0):
+    def pumping(self, hz=70.8):
         self.idle().ask(hz, reset=True)
         self.wait(4)
         assert self.drive.output_hz == hz

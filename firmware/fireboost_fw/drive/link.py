@@ -131,7 +131,7 @@ class _Session:
     def _rewrite(self) -> None:
         self._rewrite_ms = _REWRITE_MS
         # A drive seen to hold a steady speed is told nothing again. If a write strayed to the next register,
-        # a run would be taken for a set-point, and a set-point for a Delta's order to trip.
+        # a run would be taken for a set-point.
         status = self._status
         off_hz = abs(status.frequency_hz - self._hz)
         steady = self._run and self._unchanged and off_hz < 1.0
@@ -157,7 +157,7 @@ class _Session:
         if self._refused_limit_hz is not None:
             hz = min(hz, self._refused_limit_hz)
         word = int(hz / self._registers.step_hz + 0.5) if hz > 0 else 0
-        self._word = min(word, self._most_word)
+        self._word = min(word, self._most_word) & self._registers.setpoint_mask
         if self._word != self._sent_word:
             self._setpoint_due = True
 

@@ -66,6 +66,10 @@ class Registers:
         self._setpoint_register: int = drive["setpoint"]["register"]
         self.step_hz: float = drive["setpoint"]["step"]
         self.most_word = 0x7FFF if drive["setpoint"].get("signed") else 0xFFFF  # more would be reverse
+        # A Delta's next register holds its orders to trip, reset and coast, in its lowest three bits. A
+        # set-point with those bits clear does no harm if it strays there, and is at most 0.07 Hz low.
+        beside_orders = self._setpoint_register + 1 in self._writable and self.step_hz < 0.02
+        self.setpoint_mask = 0xFFF8 if beside_orders else 0xFFFF
         self.setpoint(0)
 
     def setpoint(self, word: int) -> bytes:

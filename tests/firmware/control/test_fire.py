@@ -61,7 +61,7 @@ class TestPumping:
         assert run.plant.drive.trips == logged.count(events.DRIVE_TRIP) == 25
         assert fed(run, 120)
 
-    @pytest.mark.parametrize("hz", [66, 67, 67.5])
+    @pytest.mark.parametrize("hz", [66, 66.8, 67.6])
     def test_writes_that_stray_to_the_next_register_do_not_slow_a_steady_fire_pump(self, hz):
         run = Run(
             house(drive="delta-ms300", fire=f'frequency = "{hz} Hz"'),
@@ -70,6 +70,12 @@ class TestPumping:
             Event(10, fault="bus_write_offset", amount=0.5),
         )
         assert min(run.during("frequency_hz", 10)) == pytest.approx(run.settings["fire_hz"])
+
+    @pytest.mark.parametrize("share", [0.2, 0.3, 0.4])
+    def test_nor_do_they_trip_a_delta_whose_speed_is_changing(self, share):
+        strays = Event(0.5, fault="bus_write_offset", amount=share)
+        run = Run(house(drive="delta-ms300"), 30, strays, Event(2, 5, draw_lpm=9), Event(8, open="bedroom"))
+        assert run.plant.drive.trips == 0
 
     def test_with_no_outlet_it_holds_pressure_without_boiling_and_answers_a_sprinkler(self):
         run = Run(example(), 620, Event(1, 2, press="fire"), Event(600, open="bedroom"))

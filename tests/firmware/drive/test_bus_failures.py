@@ -20,19 +20,19 @@ def fights_a_fire(rig, **chances):
     """Starts, holds and clears a trip through these faults. Gives the share of the time spent online."""
     for fault, chance in chances.items():
         rig.line.set_fault(fault, chance)
-    rig.ask(71.0, reset=True)
-    rig.time_until(lambda: rig.heading_for(71.0), 2)
+    rig.ask(70.8, reset=True)
+    rig.time_until(lambda: rig.heading_for(70.8), 2)
     rig.wait(6)
     online = []
     for _ in rig.passes(20):
         status = rig.status
         online.append(status.online)
-        assert rig.drive.output_hz == 71.0 and status.obeys
+        assert rig.drive.output_hz == 70.8 and status.obeys
         if status.online:
-            assert (status.frequency_hz, status.current_a) == pytest.approx((71.0, 6.3))
+            assert (status.frequency_hz, status.current_a) == pytest.approx((70.8, 6.3))
             assert status.running and not status.tripped and status.limit_hz == MAX_HZ
     rig.drive.trip("overvoltage")
-    rig.time_until(lambda: rig.heading_for(71.0), 6)
+    rig.time_until(lambda: rig.heading_for(70.8), 6)
     assert not rig.drive.forbidden_writes
     return sum(online) / len(online)
 
@@ -46,11 +46,11 @@ def test_a_request_that_loses_its_last_byte(rig):
     """brainelectronics/micropython-modbus#72: with no whole CRC, nothing is obeyed."""
     write = rig.line.write
     rig.line.write = lambda now_s, frame: write(now_s, frame[:-1])
-    rig.ask(71.0)
+    rig.ask(70.8)
     rig.wait(2)
     assert not rig.status.online and not rig.drive.told_to_run
     rig.line.write = write
-    assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.75
+    assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.75
 
 
 def test_replies_that_lose_their_head_or_tail(rig):
@@ -98,19 +98,19 @@ def test_an_echo_with_no_drive(rig):
     """eModbus/eModbus#164: it looks just like a good reply to a write."""
     rig.line.set_fault("echo")
     rig.line.set_fault("cut")
-    rig.ask(71.0)
+    rig.ask(70.8)
     rig.wait(1)
     for _ in rig.passes(10):
         assert not rig.status.online
     rig.line.set_fault("cut", 0)
-    assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.75
+    assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.75
 
 
 def test_writes_land_but_every_reply_is_corrupt(rig):
     """bdring/Grbl_Esp32#689."""
     rig.line.set_fault("corrupt")
     rig.wait(2)
-    for hz in (40.0, 71.0, 70.5):
+    for hz in (40.0, 70.8, 70.4):
         rig.ask(hz)
         assert rig.time_until(lambda hz=hz: rig.heading_for(hz)) <= 0.75
         assert not rig.status.online
@@ -167,16 +167,26 @@ def test_writes_that_land_one_register_higher():
     """serhmarch/ModbusTools#11: every write is acknowledged, and only the read-back shows it."""
     rig = Rig("schneider-atv12").pumping(40.0)
     rig.line.set_fault("write_offset")
-    rig.ask(71.0)
+    rig.ask(70.8)
     rig.time_until(lambda: not rig.status.obeys, 4)
+
+
+@pytest.mark.parametrize("model", ["delta-ms300", "delta-vfd-el"])
+def test_no_set_point_would_order_a_delta_to_trip_reset_or_coast_if_it_strayed(model):
+    rig = Rig(model).pumping(40.0)
+    for hundredths in range(4001, 4033):
+        rig.ask(hundredths / 100)
+        rig.wait(0.5)
+        assert 0 <= hundredths - round(100 * rig.drive.setpoint_hz) <= 7
+    assert {word & 0b111 for register, word in rig.writes() if register == 0x2001} == {0}
 
 
 def test_replies_with_the_top_bit_flipped(rig):
     """xsnoopy/LinuxCNC-Yalang-yl620-VFD-rs485-Modbus---VFDmod#3."""
     rig.line.set_fault("top_bit")
-    rig.ask(71.0)
+    rig.ask(70.8)
     rig.wait(4)
-    assert rig.drive.output_hz == 71.0 and not rig.status.online and rig.status.frequency_hz == 0
+    assert rig.drive.output_hz == 70.8 and not rig.status.online and rig.status.frequency_hz == 0
 
 
 def test_a_drive_silent_for_minutes_gets_only_the_present_command(rig):
@@ -185,11 +195,11 @@ def test_a_drive_silent_for_minutes_gets_only_the_present_command(rig):
     assert rig.time_until(lambda: not rig.status.online) <= 1.05
     for index in rig.passes(180):
         rig.ask(10 + index % 20)
-    rig.ask(71.0)
+    rig.ask(70.8)
     rig.line.set_fault("cut", 0)
-    assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.75
+    assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.75
     for _ in rig.passes(2):
-        assert rig.heading_for(71.0)
+        assert rig.heading_for(70.8)
     assert rig.status.online
 
 

@@ -36,7 +36,7 @@ class Safety:
     def test_runs_forward_reads_true_and_stops(self, rig):
         rig.pumping()
         assert rig.status.running and not rig.drive.reverse and rig.status.obeys
-        assert (rig.status.frequency_hz, rig.status.current_a) == pytest.approx((71.0, 6.3))
+        assert (rig.status.frequency_hz, rig.status.current_a) == pytest.approx((70.8, 6.3))
         rig.ask(0)
         rig.step()
         assert not rig.drive.told_to_run
@@ -46,20 +46,20 @@ class Safety:
     @pytest.mark.parametrize("phase", range(12))
     def test_starts_in_the_next_frame_and_has_its_speed_in_the_one_after(self, rig, phase):
         rig.wait(3 + phase * 0.05)
-        rig.ask(71.0)
+        rig.ask(70.8)
         rig.step()
         assert rig.drive.told_to_run
         rig.step()
-        assert rig.heading_for(71.0)
+        assert rig.heading_for(70.8)
 
     @pytest.mark.parametrize("phase", range(12))
     def test_jumps_to_fire_speed_in_the_next_frame_while_regulating(self, rig, phase):
         rig.pumping(40.0)
         for index in rig.passes(1 + phase * 0.05):
             rig.ask(40 + index % 7 / 10)
-        rig.ask(71.0)
+        rig.ask(70.8)
         rig.step()
-        assert rig.heading_for(71.0)
+        assert rig.heading_for(70.8)
 
     @pytest.mark.parametrize("change_hz", [0.2, 10.0])
     def test_nothing_starves_when_the_setpoint_changes_every_pass(self, rig, change_hz):
@@ -89,29 +89,29 @@ class Safety:
     @pytest.mark.parametrize("over_limit", ["clamp", "exception"])
     def test_reports_a_low_limit_and_runs_at_it_until_it_is_raised(self, over_limit):
         rig = Rig(self.model, emulator(self.model, limit_hz=60.0, over_limit=over_limit)).pumping(30.0)
-        rig.ask(71.0)
+        rig.ask(70.8)
         assert rig.time_until(lambda: rig.heading_for(60.0)) <= 0.25
         rig.wait(5)
         assert rig.status.limit_hz == 60.0
         rig.drive.key_in(emulator(self.model).parameters)
-        rig.time_until(lambda: rig.heading_for(71.0), 3)
+        rig.time_until(lambda: rig.heading_for(70.8), 3)
         rig.time_until(lambda: rig.status.limit_hz == MAX_HZ, 3)
 
     def test_reports_a_drive_that_was_never_set_up(self):
         rig = Rig(self.model, make_drive(self.model.replace("custom", "invt-gd20"))).idle()
-        rig.ask(71.0)
+        rig.ask(70.8)
         rig.wait(4)
         assert rig.status.online and not rig.status.obeys and rig.status.limit_hz <= 60
 
     def test_leaves_a_trip_alone_until_told(self, rig):
-        rig.pumping().ask(71.0, reset=False)
+        rig.pumping().ask(70.8, reset=False)
         rig.drive.trip("overload")
         assert rig.time_until(lambda: rig.status.tripped) <= self.fresh_s + 0.15
         assert rig.status.fault_code == self.overload_code
         rig.wait(10)
         assert rig.drive.fault and rig.status.obeys
         rig.command.reset = True
-        rig.time_until(lambda: rig.heading_for(71.0), 2)
+        rig.time_until(lambda: rig.heading_for(70.8), 2)
         rig.wait(1)
         assert not rig.status.tripped and rig.status.fault_code == 0
 
@@ -119,7 +119,7 @@ class Safety:
     def test_clears_a_trip_promptly_and_says_what_it_was(self, rig, phase):
         rig.pumping().wait(phase * 0.05)
         rig.drive.trip("overvoltage")
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= round(self.recovery_s + self.restart_s, 2)
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= round(self.recovery_s + self.restart_s, 2)
         assert self.overvoltage_code in [status["fault_code"] for *_, status in rig.record]
 
     @pytest.mark.parametrize("phase", range(0, 24, 3))
@@ -141,7 +141,7 @@ class Safety:
             rig.drive.shut_down(boot_s=2.0)
             hold_off_s = 2.0
         # A reset that came just too soon costs a whole restart, and the next one another.
-        late_s = rig.time_until(lambda: rig.heading_for(71.0)) - hold_off_s
+        late_s = rig.time_until(lambda: rig.heading_for(70.8)) - hold_off_s
         assert 0 <= round(late_s, 2) <= 0.8 + 2 * self.restart_s
 
     @pytest.mark.parametrize("lost", range(10))
@@ -150,13 +150,13 @@ class Safety:
         rig.sent.clear()
         write = rig.line.write
         rig.line.write = lambda now_s, frame: len(rig.sent) == lost + 1 or write(now_s, frame)
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 1.2 + 2 * self.restart_s
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 1.2 + 2 * self.restart_s
 
     def test_resets_for_as_long_as_it_takes(self, rig):
         rig.pumping().drive.held_fault = "overheat"
         rig.wait(120)
         rig.drive.held_fault = None
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 1.0 + self.restart_s
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 1.0 + self.restart_s
 
     @pytest.mark.parametrize("cut_s", [0.5, *(3 + phase * 0.05 for phase in range(12))])
     def test_pumps_again_after_a_power_cut(self, rig, cut_s):
@@ -165,7 +165,7 @@ class Safety:
         rig.drive.mains = True
         rig.time_until(lambda: rig.drive.powered)
         still_tripped_s = 0.3 + self.restart_s if cut_s < 1 else 0
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.75 + still_tripped_s
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.75 + still_tripped_s
 
     @pytest.mark.parametrize("backup_wiring", [False, True])
     @pytest.mark.parametrize("undecided_s", [0, 0.9])
@@ -174,8 +174,8 @@ class Safety:
         rig.drive.run_terminal = backup_wiring
         rig.pumping().reboot()
         for index in rig.passes(3):
-            rig.ask(71.0 if index * 0.05 >= undecided_s - 0.05 else 0, reset=True)
-            assert rig.drive.output_hz == 71.0
+            rig.ask(70.8 if index * 0.05 >= undecided_s - 0.05 else 0, reset=True)
+            assert rig.drive.output_hz == 70.8
 
     def test_a_reboot_with_no_fire_stops_the_pump(self, rig):
         rig.pumping().reboot()
@@ -183,9 +183,9 @@ class Safety:
 
     def test_undoes_what_someone_else_commands(self, rig):
         rig.pumping().drive.coast()
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.5
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.5
         rig.drive.bus_hz = 20.0
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 1.1
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 1.1
 
     def test_sees_reverse_and_commands_forward(self, rig):
         rig.pumping().drive.reverse = True
@@ -196,7 +196,7 @@ class Safety:
         rig = Rig(self.model, backup_wiring=True)
         rig.drive.run_terminal = True
         rig.pumping().drive.trip("overvoltage")
-        rig.time_until(lambda: rig.heading_for(71.0), 2)
+        rig.time_until(lambda: rig.heading_for(70.8), 2)
         rig.ask(0)
         rig.line.set_fault("reply_lost")
         rig.wait(5)
@@ -210,18 +210,18 @@ class Safety:
 
     def test_commands_a_drive_that_it_has_never_heard(self, rig):
         rig.line.set_fault("reply_lost")
-        rig.idle().ask(71.0, reset=True)
-        assert rig.time_until(lambda: rig.heading_for(71.0)) <= 0.65
+        rig.idle().ask(70.8, reset=True)
+        assert rig.time_until(lambda: rig.heading_for(70.8)) <= 0.65
         rig.wait(3)
         for _ in rig.passes(30):
-            assert rig.drive.output_hz == 71.0 and not rig.status.online
+            assert rig.drive.output_hz == 70.8 and not rig.status.online
         rig.ask(0)
         assert rig.time_until(lambda: not rig.drive.told_to_run) <= 0.35
 
     def test_works_at_9600_baud_with_no_collisions(self):
         rig = Rig(self.model, baud=9600).pumping(60.0)
         for index in rig.passes(5):
-            rig.ask(60 + index / 10)
+            rig.ask(60 + 0.08 * round(index / 0.8))  # 0.1 Hz a pass, in steps that a Delta is sent
             assert rig.status.online and abs(rig.drive.setpoint_hz - rig.command.frequency_hz) < 0.65
         assert rig.line.collisions == 0
 
@@ -231,8 +231,8 @@ class Safety:
         for reply_ms in range(14, 44, 3):
             rig = Rig(self.model, emulator(self.model, reply_s=reply_ms / 1000), baud=baud).idle()
             for _ in range(2):
-                rig.ask(71.0, reset=True)
-                assert rig.time_until(lambda rig=rig: rig.heading_for(71.0)) <= 2.5 + self.restart_s, reply_ms
+                rig.ask(70.8, reset=True)
+                assert rig.time_until(lambda rig=rig: rig.heading_for(70.8)) <= 2.5 + self.restart_s, reply_ms
                 rig.wait(1)
                 rig.drive.trip("overvoltage")
 
@@ -241,7 +241,7 @@ class Safety:
         for _ in range(10):
             rig.step(0.6)
             rig.wait(0.35)
-            assert rig.status.online and rig.heading_for(71.0)
+            assert rig.status.online and rig.heading_for(70.8)
 
     @pytest.mark.parametrize("seed", range(4))
     def test_does_no_harm_in_a_storm_and_recovers_after_it(self, seed):
@@ -250,7 +250,7 @@ class Safety:
         clearable = ["overvoltage", *(cause for cause, lasts_s in self.hold_off_s.items() if lasts_s < inf)]
         for _ in range(60):
             rig.line.set_fault(pick.choice(faults), pick.choice([0, 0, 0.3, 1]))
-            rig.ask(pick.choice([0, 30.0, 71.0]), reset=pick.random() < 0.7)
+            rig.ask(pick.choice([0, 30.0, 70.8]), reset=pick.random() < 0.7)
             rig.drive.mains = pick.random() < 0.9
             if pick.random() < 0.2:
                 rig.drive.trip(pick.choice(clearable))
@@ -264,9 +264,9 @@ class Safety:
         for fault in faults:
             rig.line.set_fault(fault, 0)
         rig.drive.mains = True
-        rig.ask(71.0, reset=True)
+        rig.ask(70.8, reset=True)
         rig.wait(6 + self.hold_off_s.get(rig.drive.fault, 0))
-        assert rig.drive.output_hz == 71.0 and rig.status.online and rig.status.obeys
+        assert rig.drive.output_hz == 70.8 and rig.status.online and rig.status.obeys
 
     def test_names_the_trip(self):
         name = drive_table(self.model).profile.fault_name(self.overload_code)
