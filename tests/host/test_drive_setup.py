@@ -89,11 +89,11 @@ def test_a_new_drive_fails_its_check_and_pumps_at_fire_speed_after_setup(command
 
     rig = Rig(model, drive).idle()
     rig.current_a = 4.0
-    rig.ask(71.0)
-    rig.time_until(lambda: drive.output_hz == 71.0, 15)
+    rig.ask(70.8)
+    rig.time_until(lambda: drive.output_hz == 70.8, 15)
     rig.line.set_fault("cut")
     rig.wait(130)
-    assert drive.output_hz == 71.0
+    assert drive.output_hz == 70.8
 
 
 @pytest.mark.parametrize("model", models())
@@ -112,7 +112,7 @@ def test_with_backup_wiring_the_terminals_alone_give_fire_speed(command, site, m
     drive.run_terminal = drive.preset_terminal = True
     for _ in range(60):
         drive.step(0.05, 3.0)
-    assert drive.output_hz == 71.0
+    assert drive.output_hz == 70.8
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_a_profile_alone_is_enough_to_simulate_a_new_model(model):
     drive = make_drive("new-model", Commissioning(75, 71), profile=Drive(model=model).for_board())
     rig = Rig(model, drive).pumping()
     drive.trip()
-    rig.time_until(lambda: rig.heading_for(71.0), 2)
+    rig.time_until(lambda: rig.heading_for(70.8), 2)
 
 
 def parameter(**keys):

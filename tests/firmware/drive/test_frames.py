@@ -50,16 +50,27 @@ def test_printed_replies(asked, printed, outcome):
         ),
         ("invt-gd20", ["01 06 20 00 00 01 43 CA", "01 06 20 00 00 05 42 09", "01 06 20 01 1B BC D8 8B"]),
         ("invt-gd20", ["01 03 30 00 00 05 8A C9"]),
-        ("delta-vfd-el", ["01 06 20 00 00 01 43 CA", "01 06 20 01 1B BC D8 8B", "01 06 20 02 00 02 A2 0B"]),
-        ("delta-ms300", ["01 06 20 00 00 12 02 07", "01 06 20 01 1B BC D8 8B", "01 06 20 02 00 02 A2 0B"]),
+        ("delta-vfd-el", ["01 06 20 00 00 01 43 CA", "01 06 20 02 00 02 A2 0B"]),
+        ("delta-ms300", ["01 06 20 00 00 12 02 07", "01 06 20 02 00 02 A2 0B"]),
         ("mitsubishi-fr", ["01 06 00 08 00 02 89 C9", "01 06 00 0D 1B BC 13 48"]),
     ],
 )
 def test_the_link_sends_the_known_frames(model, frames):
     rig = Rig(model).pumping()
+    rig.ask(71.0, reset=True)
+    rig.wait(1)
     rig.drive.trip()
     rig.wait(1)
     assert {frame(text) for text in frames} <= set(rig.sent)
+
+
+@pytest.mark.parametrize("model", ["delta-vfd-el", "delta-ms300"])
+def test_a_delta_is_sent_70_96_hz_for_71(model):
+    rig = Rig(model).idle()
+    rig.ask(71.0)
+    rig.wait(1)
+    body = frame("01 06 20 01 1B B8")
+    assert body + FramerRTU.compute_CRC(body).to_bytes(2, "big") in rig.sent
 
 
 @given(st.binary(max_size=64))

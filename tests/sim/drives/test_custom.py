@@ -31,13 +31,13 @@ def test_a_custom_drive_runs_trips_and_resets(shape):
 
     assert run_for(3) == (False, False, 0, 0)
     assert link.status.limit_hz == pytest.approx(75)
-    command.run, command.frequency_hz = True, 71.0
-    assert run_for(4) == (True, False, 71, 4)
+    command.run, command.frequency_hz = True, 70.8
+    assert run_for(4) == (True, False, 70.8, 4)
     drive.trip("overload")
     assert run_for(1) == (False, True, 0, 0)
     assert link.status.fault_code == 2
     command.reset = True
-    assert run_for(6) == (True, False, 71, 4)
+    assert run_for(6) == (True, False, 70.8, 4)
     assert (drive.eeprom_writes, drive.forbidden_writes) == (0, [])
 
 

@@ -212,7 +212,7 @@ def test_the_backup_overrides_stuck_outputs():
 
 
 def dead_board(tables=SEALING):
-    plant = BarePlant(study_house(tables))
+    plant = BarePlant(study_house(tables), max_hz=71.0)
     plant.beating = False
     plant.run(3)
     return plant
