@@ -1,7 +1,7 @@
 """The first steps that move water: rotation, and the two valves that the board works."""
 
 from fireboost.install.commissioning.job import Found, Job
-from fireboost.install.commissioning.steadiness import outlet_k
+from fireboost.install.commissioning.steadiness import Reading, outlet_k
 from fireboost.install.commissioning.tester import HANDS_S, Failed
 from fireboost.remedies import REMEDIES
 from fireboost_sim.units import KPA_PER_M
@@ -17,8 +17,7 @@ def check_rotation(job: Job) -> Found:
     """From empty pipes, as the check valve would hold an earlier, higher pressure."""
     tester, units = job.tester, job.units
     empty_kpa = _drain(job)
-    tester.run(job.test_hz)
-    shut = tester.shut_outlet()
+    shut = _shut_off(job)
     share = (shut.kpa - job.tank_kpa) / job.designed_head_kpa(shut.hz or job.test_hz)
     gives = f"At {shut.hz:.0f} Hz the pump gives {units.show('pressure', shut.kpa)}, {share:.0%} of its curve"
     if share < DRY:
@@ -32,6 +31,26 @@ def check_rotation(job: Job) -> Found:
     if share > TOO_GOOD:
         raise Failed(gives, "Compare the gauge, and correct sensors.pressure_range or the site's pump curve.")
     return {"found": f"{gives}. With the outlet open the sensor fell to {units.show('pressure', empty_kpa)}."}
+
+
+def _shut_off(job: Job) -> Reading:
+    """The board may answer the rush into empty pipes with a burst of speed, whose pressure stays behind."""
+    tester, fastest_hz = job.tester, 0.0
+
+    def note_speed() -> None:
+        nonlocal fastest_hz
+        fastest_hz = max(fastest_hz, tester.status["frequency_hz"] or 0.0)
+
+    tester.guards.append(note_speed)
+    tester.run(job.test_hz)
+    shut = tester.shut_outlet()
+    tester.guards.remove(note_speed)
+    if fastest_hz < job.test_hz + 1:
+        return shut
+    tester.allow_turning(tester.allowance.head_k)
+    text = "The pump ran fast for a moment. Open the test outlet a little, to let that pressure out."
+    tester.turn_outlet(text, 2 * TAP_LPM, lambda lpm, _: -(lpm < TAP_LPM))
+    return tester.shut_outlet()
 
 
 def _drain(job: Job) -> float:
