@@ -15,7 +15,7 @@ DRY, REVERSED, TOO_GOOD = 0.15, 0.8, 1.25
 
 def check_rotation(job: Job) -> Found:
     """From empty pipes, as the check valve would hold an earlier, higher pressure."""
-    tester, units = job.tester, job.units
+    units = job.units
     empty_kpa = _drain(job)
     shut = _shut_off(job)
     share = (shut.kpa - job.tank_kpa) / job.designed_head_kpa(shut.hz or job.test_hz)
