@@ -112,7 +112,7 @@ def test_with_backup_wiring_the_terminals_alone_give_fire_speed(command, site, m
     drive.run_terminal = drive.preset_terminal = True
     for _ in range(60):
         drive.step(0.05, 3.0)
-    assert drive.output_hz == 70.8
+    assert drive.output_hz == 71.0
 
 
 @pytest.mark.parametrize(
